@@ -14,6 +14,7 @@ import numpy as np
 import pygmo
 from threadpoolctl import threadpool_limits
 
+from benchmarks.tables import print_table
 from nioa.benchmarks import SUITES, radiation_pattern
 
 DIMENSION = 30
@@ -40,12 +41,6 @@ def best_seconds(*calls):
 
 def random_points(instance):
     return np.random.default_rng(0).uniform(instance.lower, instance.upper, (BATCH, instance.dimension))
-
-
-def print_table(title, header, rows):
-    print(f"\n{title}\n")
-    for row in [header, ["---", *["---:"] * (len(header) - 1)], *rows]:
-        print(f"| {' | '.join(row)} |")
 
 
 def time_cec2014(number, benchmark):
