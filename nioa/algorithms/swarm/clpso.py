@@ -20,7 +20,6 @@ from nioa.algorithms.swarm.particles import (
     Swarm,
     SwarmParameters,
     SwarmState,
-    interpolate,
 )
 from nioa.arrays import Bools, Floats, Ints
 from nioa.compiled import kernel
@@ -86,14 +85,6 @@ class Clpso(Swarm[ClpsoParameters, ClpsoState]):
         return ClpsoState(
             particles, exemplars=np.zeros(particles.positions.shape, np.int64), failures=all_due
         )
-
-    @property
-    def inertia(self) -> float:
-        return interpolate(self.parameters.initial_inertia, self.parameters.final_inertia, self.progress)
-
-    @property
-    def skips_outside(self) -> bool:
-        return self.parameters.skip_outside
 
     def pull(self) -> Floats:
         state, memory = self.state, self.state.particles.memory

@@ -15,7 +15,6 @@ from nioa.algorithms.swarm.particles import (
     Swarm,
     SwarmParameters,
     SwarmState,
-    interpolate,
 )
 from nioa.arrays import Floats
 from nioa.compiled import kernel
@@ -66,14 +65,6 @@ class FdrPso(Swarm[FdrParameters, SwarmState]):
 
     def initial_state(self) -> SwarmState:
         return SwarmState(self.launch(moving=True))
-
-    @property
-    def inertia(self) -> float:
-        return interpolate(self.parameters.initial_inertia, self.parameters.final_inertia, self.progress)
-
-    @property
-    def skips_outside(self) -> bool:
-        return self.parameters.skip_outside
 
     def pull(self) -> Floats:
         parameters, memory = self.parameters, self.state.particles.memory

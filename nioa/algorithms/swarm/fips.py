@@ -41,10 +41,6 @@ class Fips(Swarm[FipsParameters, SwarmState]):
     def inertia(self) -> float:
         return constriction(self.parameters.acceleration)
 
-    @property
-    def skips_outside(self) -> bool:
-        return self.parameters.skip_outside
-
     def pull(self) -> Floats:
         bests = self.state.particles.memory.points
         row = math.isqrt(len(bests))

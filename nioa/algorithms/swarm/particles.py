@@ -3,7 +3,7 @@
 import math
 from abc import abstractmethod
 from dataclasses import dataclass
-from typing import Annotated, Self, TypeVar
+from typing import Annotated, Any, Self, TypeVar
 
 import numpy as np
 from pydantic import Field
@@ -99,8 +99,10 @@ class Swarm(Host[P, S]):
     """All particles move at once, and then all their bests are updated."""
 
     @property
-    @abstractmethod
-    def inertia(self) -> float: ...
+    def inertia(self) -> float:
+        """It falls over the run. A variant without these parameters overrides this."""
+        parameters: Any = self.parameters
+        return interpolate(parameters.initial_inertia, parameters.final_inertia, self.progress)
 
     @abstractmethod
     def pull(self) -> Floats:
@@ -108,7 +110,7 @@ class Swarm(Host[P, S]):
 
     @property
     def skips_outside(self) -> bool:
-        return False
+        return getattr(self.parameters, "skip_outside", False)
 
     @property
     def progress(self) -> float:

@@ -13,7 +13,6 @@ from nioa.algorithms.swarm.particles import (
     SwarmParameters,
     SwarmState,
     constriction,
-    interpolate,
 )
 from nioa.arrays import Floats
 from nioa.errors import InvalidInput
@@ -38,10 +37,6 @@ class PsoW(Swarm[PsoWParameters, SwarmState]):
 
     def initial_state(self) -> SwarmState:
         return SwarmState(self.launch(moving=False))
-
-    @property
-    def inertia(self) -> float:
-        return interpolate(self.parameters.initial_inertia, self.parameters.final_inertia, self.progress)
 
     def pull(self) -> Floats:
         return self.attraction_to_bests(self.parameters.cognitive, self.parameters.social)  # Eq. (5)
