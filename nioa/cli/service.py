@@ -1,13 +1,13 @@
 """Commands that run or administer the service. They import it only when run."""
 
 import logging
-import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from nioa.cores import core_count
 from nioa.errors import InvalidInput
 
 if TYPE_CHECKING:
@@ -38,10 +38,6 @@ def open_database() -> "tuple[Settings, Database]":
     return settings, database
 
 
-def _core_count() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 def _dispatcher(settings: "Settings", database: "Database", workers: int | None) -> "Supervisor | Publisher":
     if settings.broker_url is not None:
         from workers import broker
@@ -50,7 +46,7 @@ def _dispatcher(settings: "Settings", database: "Database", workers: int | None)
         return broker.Publisher(database, settings.broker_url)
     from workers import supervisor
 
-    return supervisor.Supervisor(database, _core_count() if workers is None else workers)
+    return supervisor.Supervisor(database, core_count() if workers is None else workers)
 
 
 def serve(
@@ -113,7 +109,7 @@ def worker(
     if settings.broker_url is None:
         raise InvalidInput("NIOA_BROKER_URL", "is not set; without it, `nioa serve` runs its own workers")
     Database(settings).close()  # A bad URL should stop the command, not each job.
-    raise typer.Exit(run_worker(settings, settings.broker_url, concurrency or _core_count()))
+    raise typer.Exit(run_worker(settings, settings.broker_url, concurrency or core_count()))
 
 
 def migrate() -> None:

@@ -14,12 +14,12 @@ from contextlib import suppress
 from queue import SimpleQueue
 from typing import Any
 
+from nioa.cores import ONE_THREAD
 from nioa.studies.result import RunResult, perform
 
 Task = tuple[int, dict[str, Any]]
 """A run's index and its job request."""
 
-_THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 # Ctrl-C reaches the whole process group, and is the parent's to handle.
 _PROGRAM = (
     "import signal, sys; signal.signal(signal.SIGINT, signal.SIG_IGN); sys.path[:] = sys.argv[1:]; "
@@ -35,7 +35,7 @@ class _Worker:
             [sys.executable, "-c", _PROGRAM, *map(str, sys.path)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env={**os.environ, **dict.fromkeys(_THREAD_LIMITS, "1")},
+            env=os.environ | ONE_THREAD,
         )
         threading.Thread(target=self._listen, args=(replies,), daemon=True).start()
 

@@ -1,11 +1,11 @@
 """A study's runs on this machine, with no server."""
 
-import os
 from collections.abc import Callable, Generator, Iterator
 from contextlib import closing
 
 from threadpoolctl import threadpool_limits
 
+from nioa.cores import core_count
 from nioa.errors import InvalidInput, quote
 from nioa.studies.journal import Journal
 from nioa.studies.plan import StudyPlan
@@ -16,7 +16,7 @@ from nioa.studies.result import RunResult, perform
 def worker_count(workers: int | None) -> int:
     """By default, the cores that this process may use."""
     if workers is None:
-        return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        return core_count()
     if isinstance(workers, bool) or not isinstance(workers, int) or not 1 <= workers <= 1024:
         raise InvalidInput("workers", f"must be a whole number from 1 to 1024, not {quote(workers)}")
     return workers
