@@ -39,6 +39,11 @@ def quote(value: object, limit: int = 60) -> str:
     return text if len(text) <= limit else text[: limit - 3] + "..."
 
 
+def describe_crash(error: BaseException) -> str:
+    """An unexpected exception, as text that any database can store."""
+    return ascii(f"{type(error).__name__}: {error}")[1:-1][:1000]
+
+
 def suggest(name: str, known: Iterable[str]) -> str:
     """The cure for an unknown name: the nearest known one, and all of them when they are few."""
     names = list(known)

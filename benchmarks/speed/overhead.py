@@ -21,14 +21,14 @@ from nioa.run import Run
 
 MODES = ("embedded", "distributed")
 STARTS = 30
-ROUNDS = 7
-STORING = ((Run, "_record"), (Run, "save"), (execution._Attempt, "_commit"))
+ROUNDS = 5
+STORING = ((Run, "_record"), (execution._Attempt, "_save"), (execution._Attempt, "_append_history"))
 JOBS = {
     "`jde`, f8 (the cheapest)": request_for("jde", "cec2014-f8"),
     "`jade`, f1": request_for("jade", "cec2014-f1"),
     "`acos-jade`, f1": request_for("acos-jade", "cec2014-f1"),
     "`jade`, f1, ten times the budget": request_for("jade", "cec2014-f1", budget=10 * BUDGET),
-    "`acos-jade`, sphere, D = 1,000": request_for("acos-jade", SPHERE, budget=20_000, dimension=1000),
+    "`acos-jade`, sphere, D = 1,000": request_for("acos-jade", SPHERE, budget=150_000, dimension=1000),
 }
 
 
@@ -49,14 +49,14 @@ def start_delays(mode):
 
 @contextlib.contextmanager
 def timing(methods):
-    """A list that gets the seconds of every call of these methods."""
+    """A list that gets the seconds of every outermost call of these methods."""
     spent = []
 
     def timed(method):
-        def call(*arguments):
-            start = time.perf_counter()
-            result = method(*arguments)
-            spent.append(time.perf_counter() - start)
+        def call(*arguments, **options):
+            earlier, start = len(spent), time.perf_counter()
+            result = method(*arguments, **options)
+            spent[earlier:] = [time.perf_counter() - start]
             return result
 
         return call
@@ -98,7 +98,7 @@ def main():
     )
     shares = zip(JOBS, *map(storing_shares, MODES), strict=True)
     print_table(
-        f"The share of a job that goes to its checkpoints, history and result, as the median of {ROUNDS}:",
+        f"The share of a job that goes to its checkpoints, history and progress, as the median of {ROUNDS}:",
         ["Job", "SQLite", "PostgreSQL"],
         [[name, *(f"{share:.1%}" for share in row)] for name, *row in shares],
     )

@@ -50,6 +50,9 @@ def at_large_dimension(algorithm):
 
 
 def main():
+    with serving() as service:  # Compiling takes more memory than any of these jobs.
+        for algorithm in ALGORITHMS:
+            run_job(service, request_for(algorithm, SPHERE))
     print_table(
         f"The sphere at D = {DIMENSION}, with {BUDGET:,} evaluations and with ten times as many:",
         ["Algorithm", "Seconds", "Ten times, seconds", "Ratio", "MiB", "Ten times, MiB"],

@@ -11,12 +11,13 @@ from typing import Any
 
 from sqlalchemy import Connection
 
+from nioa.errors import describe_crash
 from nioa.jobs.database import Database
 from nioa.jobs.errors import StorageUnavailable
 from nioa.jobs.heartbeat import Heartbeat
+from nioa.jobs.pacing import Pace
 from nioa.jobs.progress import (
     append_history,
-    describe_crash,
     end_job,
     ending,
     read_history,
@@ -33,9 +34,6 @@ from nioa.studies.result import RunResult, milestone_of, result_of
 
 logger = logging.getLogger("nioa.worker")
 
-_FIRST_SAVE_SECONDS = 0.2
-_SAVE_SECONDS = (0.5, 30.0)
-_WORK_PER_SAVE = 40
 _RETRY_SECONDS = 0.5
 
 
@@ -92,7 +90,7 @@ class _Attempt:
     def _search(self, run: Run) -> None:
         heartbeat, stopping = self._heartbeat, self._stopping
         seconds_left = self._job.started_at + (run.plan.spec.max_seconds or math.inf) - time.time()
-        deadline, next_save = time.monotonic() + seconds_left, time.monotonic() + _FIRST_SAVE_SECONDS
+        deadline, pace = time.monotonic() + seconds_left, Pace(time.monotonic(), len(run.save()))
         while not heartbeat.lost:
             run.step()
             now = time.monotonic()
@@ -102,10 +100,11 @@ class _Attempt:
             if heartbeat.should_yield or stopping():
                 self._hand_back(run)
                 return
-            if now >= next_save:
-                self._save(run)
-                cost = time.monotonic() - now
-                next_save = now + cost + min(max(_WORK_PER_SAVE * cost, _SAVE_SECONDS[0]), _SAVE_SECONDS[1])
+            checkpoint = now >= pace.next_checkpoint
+            # Nobody sees how far a study's run has come.
+            if now >= pace.next_write and (checkpoint or self._claim.study is None):
+                self._save(run, with_checkpoint=checkpoint)
+                pace.wrote(now, time.monotonic(), checkpoint=checkpoint)
         logger.info("%s dropped: it was cancelled, deleted or taken over", self._claim.label)
 
     def _commit(self, write: Callable[[Connection], object]) -> None:
@@ -128,13 +127,23 @@ class _Attempt:
                 logger.warning("%s waits for the database: %s", self._claim.label, error)
                 time.sleep(_RETRY_SECONDS)
 
-    def _store(self, connection: Connection, run: Run, checkpoint: bytes) -> None:
-        write_checkpoint(connection, self._job.number, checkpoint)
-        append_history(connection, self._job.number, run.history)
-        update_job(connection, self._job.number, _progress_of(run))
+    def _is_catching_up(self, run: Run) -> bool:
+        """A checkpoint can be older than the progress shown, which must not go back."""
+        return run.progress.evaluations <= self._job.evaluations
 
-    def _save(self, run: Run) -> None:
-        checkpoint = run.save()
+    def _append_history(self, connection: Connection, run: Run) -> None:
+        shown = self._job.evaluations
+        append_history(connection, self._job.number, [i for i in run.history if i["evaluations"] > shown])
+
+    def _store(self, connection: Connection, run: Run, checkpoint: bytes | None) -> None:
+        if checkpoint is not None:
+            write_checkpoint(connection, self._job.number, checkpoint)
+        if not self._is_catching_up(run):
+            self._append_history(connection, run)
+            update_job(connection, self._job.number, _progress_of(run))
+
+    def _save(self, run: Run, *, with_checkpoint: bool) -> None:
+        checkpoint = run.save() if with_checkpoint else None
         try:
             self._commit(lambda connection: self._store(connection, run, checkpoint))
         except StorageUnavailable as error:
@@ -153,16 +162,20 @@ class _Attempt:
         logger.info("%s handed back at evaluation %d", self._claim.label, run.progress.evaluations)
 
     def _finish(self, run: Run) -> None:
-        job, progress, reason = self._job, run.progress, run.stop_reason or "max_seconds"
+        job, reason = self._job, run.stop_reason or "max_seconds"
 
         def write_job(connection: Connection) -> None:
-            append_history(connection, job.number, run.history)
-            verdict = ending(reason, progress.evaluations, progress.failed_evaluations)
-            end_job(connection, job.number, _progress_of(run) | verdict)
+            self._append_history(connection, run)
+            if run.stop_reason is None and self._is_catching_up(run):
+                values = ending(reason, job.evaluations, job.failed_evaluations)
+            else:
+                verdict = ending(reason, run.progress.evaluations, run.progress.failed_evaluations)
+                values = _progress_of(run) | verdict
+            end_job(connection, job.number, values)
             logger.info("%s ended: %s", self._claim.label, reason)
 
         def write_study_run(connection: Connection) -> None:
-            append_history(connection, job.number, run.history)
+            self._append_history(connection, run)
             history = read_history(connection, job.number)
             record_run(connection, job, result_of(run, history, time.time() - job.started_at))
 

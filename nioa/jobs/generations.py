@@ -12,10 +12,10 @@ import numpy as np
 from sqlalchemy import Connection, bindparam, select
 
 from nioa.arrays import Floats
+from nioa.errors import describe_crash
 from nioa.history import HistoryItem
 from nioa.jobs.progress import (
     append_history,
-    describe_crash,
     end_job,
     read_checkpoint,
     update_job,

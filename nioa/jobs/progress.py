@@ -4,6 +4,7 @@ import json
 import time
 from typing import Any
 
+from pydantic_core import to_json
 from sqlalchemy import Connection, bindparam, select
 
 from nioa.history import HistoryItem
@@ -36,10 +37,6 @@ def end_job(connection: Connection, number: int, values: dict[str, Any]) -> Reco
     return update_job(connection, number, values | {"finished_at": time.time(), "lease_token": None})
 
 
-def describe_crash(error: BaseException) -> str:
-    return ascii(f"{type(error).__name__}: {error}")[1:-1][:1000]
-
-
 def read_checkpoint(connection: Connection, number: int) -> bytes | None:
     return connection.execute(_READ_CHECKPOINT, {"number": number}).scalar()
 
@@ -54,7 +51,7 @@ def append_history(connection: Connection, number: int, items: list[HistoryItem]
         first = items[0]["evaluations"]
         # A commit whose acknowledgement was lost is repeated, with the same first item.
         connection.execute(_DROP_HISTORY_FROM, {"job": number, "first": first})
-        chunk = {"job": number, "first_evaluations": first, "entries": json.dumps(items)}
+        chunk = {"job": number, "first_evaluations": first, "entries": to_json(items).decode()}
         connection.execute(history_chunks.insert(), chunk)
 
 

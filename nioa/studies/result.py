@@ -9,6 +9,7 @@ from typing import Any
 from pydantic import BaseModel, ConfigDict
 
 from nioa.benchmarks import Instance
+from nioa.errors import describe_crash
 from nioa.history import HistoryItem, ending_on
 from nioa.plan import Plan, make_plan
 from nioa.run import Run
@@ -102,4 +103,4 @@ def perform(job_request: Mapping[str, Any], success_error: float) -> RunResult:
             run.step()
         return result_of(run, run.history, time.perf_counter() - start)
     except Exception as error:
-        return RunResult(seconds=time.perf_counter() - start, failure=f"{type(error).__name__}: {error}")
+        return RunResult(seconds=time.perf_counter() - start, failure=describe_crash(error))

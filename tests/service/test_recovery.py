@@ -28,6 +28,10 @@ from tests.service.requests import (
 LONG = builtin(
     algorithm="acos-jade", objective={"benchmark": "classic-f6", "dimension": 30}, max_evaluations=10**6
 )
+# Its checkpoint of 16 MB is not due for longer than the job runs.
+LARGE = builtin(
+    algorithm="acos-jade", objective={"benchmark": "classic-f1", "dimension": 1000}, max_evaluations=12_000
+)
 
 
 @functools.cache
@@ -76,6 +80,37 @@ def test_a_killed_workers_job_resumes_to_the_same_result(fragile):
     assert_undisturbed(fragile, job)
     resumed_at = fragile.log().rpartition(" running from evaluation ")[2].split()[0]
     assert int(resumed_at) >= saved
+
+
+def test_progress_runs_ahead_of_a_large_checkpoint_and_never_goes_back(fragile):
+    job = fragile.create(LARGE)
+    shown = [progress_beyond(fragile, job, progress_beyond(fragile, job))]
+    runner_of(fragile, job).kill()
+
+    def ended():
+        found = fragile.get(job)
+        shown.append(found["evaluations"])
+        return found["finished_at"] and found
+
+    result, expected = eventually(ended), undisturbed(LARGE)
+    assert int(fragile.log().rpartition(" running from evaluation ")[2].split()[0]) < shown[0]
+    assert shown == sorted(shown)
+    assert result["best"]["value"] == expected.progress.best.value
+    assert fragile.get(f"{job}/history")["items"] == expected.history
+
+
+def test_time_running_out_in_a_crash_keeps_the_best_that_was_shown(tmp_path):
+    with Deployment(tmp_path, workers=1, job_lease_seconds=1) as service:
+        service.ended(service.create(LARGE | {"max_evaluations": 300}))
+        job = service.create(LARGE | {"max_evaluations": 10**6, "max_seconds": 3})
+        progress_beyond(service, job)
+        os.killpg(service.server.pid, signal.SIGKILL)
+        time.sleep(2)
+        service.restart_server()
+        ended = service.ended(job)
+        assert ended["stop_reason"] == "max_seconds" and ended["evaluations"] > 100
+        last = service.get(f"{job}/history")["items"][-1]
+        assert (last["evaluations"], last["best_value"]) == (ended["evaluations"], ended["best"]["value"])
 
 
 def test_a_frozen_worker_cannot_overwrite_its_successor(fragile):
