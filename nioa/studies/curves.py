@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 from pydantic import BaseModel, Field
 
+from nioa.benchmarks import find_benchmark
 from nioa.csv_text import to_csv
 from nioa.errors import InvalidInput, quote, suggest
 from nioa.studies.plan import StudyPlan
@@ -38,13 +39,12 @@ def build_curves(
     benchmark: str | None = None,
     dimension: int | None = None,
 ) -> Curves:
-    """Of every cell, or of those with this benchmark (a name or a title) and dimension."""
+    """Of every cell, or of those with this benchmark (a name, an alias or a title) and dimension."""
     cells = dict(enumerate(study_plan.cells))
     if benchmark is not None:
         titles = dict.fromkeys(cell.title for cell in cells.values())
-        cells = {
-            at: cell for at, cell in cells.items() if benchmark in (cell.title, cell.objective["benchmark"])
-        }
+        name = _catalogue_name(benchmark)
+        cells = {at: cell for at, cell in cells.items() if name in (cell.title, cell.objective["benchmark"])}
         if not cells:
             raise InvalidInput(
                 "benchmark", f"the study has no {quote(benchmark)}; {suggest(benchmark, titles)}"
@@ -55,6 +55,13 @@ def build_curves(
         if not cells:
             raise InvalidInput("dimension", f"the study has none at {quote(dimension)}; choose from {known}")
     return Curves(items=[_curve(study_plan, position, results) for position in cells])
+
+
+def _catalogue_name(benchmark: str) -> str:
+    try:
+        return find_benchmark(benchmark).name
+    except InvalidInput:
+        return benchmark
 
 
 def _curve(plan: StudyPlan, position: int, results: Mapping[int, RunResult]) -> Curve:

@@ -116,7 +116,8 @@ def test_curves_are_quartiles_over_finished_runs():
     assert (curve.lower_quartile[-1], curve.median[-1], curve.upper_quartile[-1]) == (2, 3, 4)
     assert curves.items[1].median[-1] == 0 and curves.items[3].median == []
     assert "a,classic-f1,2,classic-f1,error,5,1000,2.0,3.0,4.0" in curves_to_csv(curves)
-    assert build_curves(*study, "classic-f1", 3).items == curves.items[2:]
+    for name in ("classic-f1", "Classic_F1", "sphere"):
+        assert build_curves(*study, name, 3).items == curves.items[2:]
     for field, value in (("benchmark", "mtq"), ("dimension", 9)):
         with pytest.raises(InvalidInput, match=field):
             build_curves(*study, **{field: value})
