@@ -85,6 +85,25 @@ def test_a_live_job_with_markup_on_a_narrow_screen(page, keyed, tmp_path):
     assert "4.25" in download.value.path().read_text()
 
 
+def test_a_page_rides_out_a_restart_then_cancels_and_deletes(page, keyed):
+    job = keyed.create(external())
+    page.goto(f"/#{job.removeprefix('/v1')}")
+    expect(page.locator(".status")).to_have_text("running")
+    keyed.server.kill()
+    expect(page.locator("#alert")).to_contain_text("does not answer")
+    keyed.restart_server()
+    expect(page.locator("#alert")).to_be_empty()
+
+    page.once("dialog", lambda dialog: dialog.dismiss())
+    page.get_by_role("button", name="Delete").press("Enter")
+    page.on("dialog", lambda dialog: dialog.accept())
+    page.get_by_role("button", name="Cancel").press("Enter")
+    expect(page.locator(".status")).to_have_text("cancelled")
+    page.get_by_role("button", name="Delete").press("Enter")
+    expect(page.locator("h1")).to_have_text("Jobs")
+    keyed.get(job, expect=404)
+
+
 def test_an_overlay_chosen_by_keyboard_while_the_list_changes(page, keyed, tmp_path):
     for name in ("jade", "mas"):
         box = page.locator(f"#pick-{keyed.create(builtin(algorithm=name, name=MARKUP))[-32:]}")
