@@ -7,13 +7,12 @@ import argparse
 import http.client
 import json
 import statistics
-import tempfile
 import time
 
 import optuna
 import psutil
 
-from tests.deployment import Deployment
+from benchmarks.serving import serving
 
 DIMENSION = 18
 ROUNDS = 5
@@ -76,7 +75,7 @@ def compare(service, algorithm):
 
 def show_growth(service, algorithm, points):
     """An old job and a new one on a new server take turns, so that the machine's drift affects both."""
-    with Deployment(service.folder / "new", workers=0) as new:
+    with serving(workers=0) as new:
         drivers = [Driver(new, algorithm), Driver(service, algorithm)]
         for driver, count in zip(drivers, (300, points), strict=True):
             driver.rate(count, 100)
@@ -97,7 +96,7 @@ def main():
     parser.add_argument("--algorithm", default="jade")
     arguments = parser.parse_args()
     optuna.logging.set_verbosity(optuna.logging.WARNING)
-    with tempfile.TemporaryDirectory() as folder, Deployment(folder, workers=0) as service:
+    with serving(workers=0) as service:
         compare(service, arguments.algorithm)
         show_growth(service, arguments.algorithm, arguments.points)
 

@@ -7,7 +7,6 @@ import argparse
 import os
 import random
 import signal
-import tempfile
 import threading
 import time
 import uuid
@@ -17,7 +16,8 @@ from concurrent.futures import ThreadPoolExecutor
 import httpx
 import numpy as np
 
-from tests.deployment import Deployment, free_port
+from benchmarks.serving import serving
+from tests.deployment import free_port
 from tests.service.requests import builtin, external, sphere, undisturbed
 
 CLIENTS = 32
@@ -105,7 +105,7 @@ def main():
     parser.add_argument("--seconds", type=float, default=40)
     seconds = parser.parse_args().seconds
     settings = {"workers": 1, "job_lease_seconds": 2, "max_attempts": 1000}
-    with tempfile.TemporaryDirectory() as folder, Deployment(folder, "distributed", **settings) as service:
+    with serving("distributed", **settings) as service:
         second = free_port()
         servers = {service.port: service.server, second: service.start_api(second)}
         background = service.create(BACKGROUND)

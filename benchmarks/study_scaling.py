@@ -4,14 +4,13 @@ NIOA_TEST_POSTGRES_URL=postgresql://... python -m benchmarks.study_scaling [--ru
 """
 
 import argparse
-import tempfile
 import time
 
 from threadpoolctl import threadpool_limits
 
+from benchmarks.serving import serving
 from nioa.studies.plan import plan_study
 from nioa.studies.result import perform
-from tests.deployment import Deployment
 
 
 def study_of(runs, budget):
@@ -40,7 +39,7 @@ def served_seconds(service, request):
 
 def measure(mode, workers, request):
     """The study's time on warm workers, and the time to accept one of 10,000 runs."""
-    with tempfile.TemporaryDirectory() as folder, Deployment(folder, mode, workers=workers) as service:
+    with serving(mode, workers=workers) as service:
         for _ in range(2):
             served_seconds(service, request | {"runs": workers})
         seconds = served_seconds(service, request)

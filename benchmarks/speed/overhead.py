@@ -12,7 +12,8 @@ from unittest import mock
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from benchmarks.speed.served import BUDGET, SPHERE, request_for, run_job, serving, warm_up
+from benchmarks.serving import serving
+from benchmarks.speed.served import BUDGET, SPHERE, request_for, run_job, warm_up
 from benchmarks.tables import print_table
 from nioa.jobs import execution
 from nioa.jobs.database import Database

@@ -13,8 +13,10 @@ import numpy as np
 import pygmo
 from threadpoolctl import threadpool_limits
 
-from benchmarks.speed.served import BUDGET, DIMENSION, request_for, run_job, serving, warm_up
+from benchmarks.serving import serving
+from benchmarks.speed.served import BUDGET, DIMENSION, request_for, run_job, warm_up
 from benchmarks.tables import print_table
+from nioa.studies.spec import ZERO_ERROR
 
 POPULATION = 100
 OURS = ("jde", "jade", "acos-jade")
@@ -67,7 +69,7 @@ def measure(service, number, rounds):
     names = [*PEERS, *OURS]
     results = [[contest(service, name, number, seed) for name in names] for seed in range(1, rounds + 1)]
     seconds, values = np.median(results, axis=0).T
-    errors = np.maximum(values - 100 * number, 1e-8)
+    errors = np.maximum(values - 100 * number, ZERO_ERROR)
     return dict(zip(names, seconds, strict=True)), dict(zip(names, errors, strict=True))
 
 

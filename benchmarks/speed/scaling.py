@@ -5,16 +5,8 @@ python -m benchmarks.speed.scaling
 
 from statistics import median
 
-from benchmarks.speed.served import (
-    BUDGET,
-    DIMENSION,
-    SPHERE,
-    peak_mebibytes,
-    request_for,
-    run_job,
-    serving,
-    warm_up,
-)
+from benchmarks.serving import serving
+from benchmarks.speed.served import BUDGET, DIMENSION, SPHERE, peak_mebibytes, request_for, run_job, warm_up
 from benchmarks.tables import print_table
 
 ALGORITHMS = ("jde", "jade", "acos-jade", "ncs-c", "auto")

@@ -1,21 +1,11 @@
-"""Jobs as a client sees them: through HTTP, on a service of the script's own."""
+"""Jobs as a client sees them: through HTTP."""
 
-import contextlib
-import tempfile
 import time
 from pathlib import Path
-
-from tests.deployment import Deployment
 
 DIMENSION = 30
 BUDGET = 300_000
 SPHERE = "classic-f1"
-
-
-@contextlib.contextmanager
-def serving(mode="embedded", workers=1):
-    with tempfile.TemporaryDirectory() as folder, Deployment(folder, mode, workers=workers) as service:
-        yield service
 
 
 def request_for(algorithm, benchmark, *, seed=1, budget=BUDGET, dimension=DIMENSION):
@@ -30,9 +20,7 @@ def request_for(algorithm, benchmark, *, seed=1, budget=BUDGET, dimension=DIMENS
 def run_job(service, request):
     """The seconds from before the POST until the result has been read, and the ended job."""
     start = time.perf_counter()
-    path = service.create(request)
-    while not (job := service.get(f"{path}?wait=30"))["finished_at"]:
-        pass
+    job = service.ended(service.create(request))
     seconds = time.perf_counter() - start
     assert (job["status"], job["evaluations"]) == ("succeeded", request["max_evaluations"]), job
     return seconds, job
