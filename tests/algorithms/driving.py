@@ -25,6 +25,11 @@ def plan_for(name, dimension, budget, target=None, **parameters):
     return make_plan(request | {"max_evaluations": budget, "seed": 1})
 
 
+def make_algorithm(name, dimension, **parameters):
+    plan = plan_for(name, dimension, 10_000, **parameters)
+    return plan.algorithm(plan.problem, plan.parameters, np.random.default_rng(1))
+
+
 def finish(plan, objective=sphere):
     run = Run(plan)
     while run.stop_reason is None:

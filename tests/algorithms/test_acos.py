@@ -5,14 +5,13 @@ import pytest
 
 from nioa.algorithms import covariance
 from nioa.algorithms.registry import ALGORITHMS
-from tests.algorithms.driving import finish, plan_for, rotated_ellipsoid, sphere
+from tests.algorithms.driving import finish, make_algorithm, plan_for, rotated_ellipsoid, sphere
 
 pytestmark = pytest.mark.filterwarnings("error")
 
 
 def make_host(dimension, **parameters):
-    plan = plan_for("acos-jade", dimension, 10_000, **parameters)
-    return plan.algorithm(plan.problem, plan.parameters, np.random.default_rng(1))
+    return make_algorithm("acos-jade", dimension, **parameters)
 
 
 def observe_random_offspring(host, size):
@@ -121,8 +120,7 @@ def test_a_failed_decomposition_falls_back_on_the_original_axes(monkeypatch):
 
 @pytest.mark.parametrize("name", [name for name in ALGORITHMS if name.startswith("acos-")])
 def test_a_collapsed_population_stays_finite(name):
-    plan = plan_for(name, 3, 10_000, population_size=20)
-    host = plan.algorithm(plan.problem, plan.parameters, np.random.default_rng(1))
+    host = make_algorithm(name, 3, population_size=20)
     for _ in range(10):
         points = host.ask()
         assert np.isfinite(points).all()
