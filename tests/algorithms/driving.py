@@ -25,8 +25,8 @@ def plan_for(name, dimension, budget, target=None, **parameters):
     return make_plan(request | {"max_evaluations": budget, "seed": 1})
 
 
-def make_algorithm(name, dimension, **parameters):
-    plan = plan_for(name, dimension, 10_000, **parameters)
+def bare(name, dimension, budget=10_000, **parameters):
+    plan = plan_for(name, dimension, budget, **parameters)
     return plan.algorithm(plan.problem, plan.parameters, np.random.default_rng(1))
 
 

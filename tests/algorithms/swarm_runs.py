@@ -1,9 +1,8 @@
 """Ways to run the swarm family, with the driver and without it."""
 
-import numpy as np
-
 from nioa.plan import make_plan
 from nioa.run import Run
+from tests.algorithms.driving import sphere
 
 
 def finished(name, benchmark, budget, dimension=30, target=None, **parameters):
@@ -13,16 +12,6 @@ def finished(name, benchmark, budget, dimension=30, target=None, **parameters):
     while run.stop_reason is None:
         run.step()
     return run
-
-
-def bare(name, dimension, budget=10_000, **parameters):
-    request = {"algorithm": name, "parameters": parameters, "objective": {"bounds": [[-1, 1]] * dimension}}
-    plan = make_plan(request | {"max_evaluations": budget})
-    return plan.algorithm(plan.problem, plan.parameters, np.random.default_rng(1))
-
-
-def sphere(points):
-    return (points**2).sum(axis=1)
 
 
 def advance(algorithm, objective=sphere):

@@ -5,13 +5,13 @@ import pytest
 
 from nioa.algorithms import covariance
 from nioa.algorithms.registry import ALGORITHMS
-from tests.algorithms.driving import finish, make_algorithm, plan_for, rotated_ellipsoid, sphere
+from tests.algorithms.driving import bare, finish, plan_for, rotated_ellipsoid, sphere
 
 pytestmark = pytest.mark.filterwarnings("error")
 
 
 def make_host(dimension, **parameters):
-    return make_algorithm("acos-jade", dimension, **parameters)
+    return bare("acos-jade", dimension, **parameters)
 
 
 def observe_random_offspring(host, size):
@@ -120,7 +120,7 @@ def test_a_failed_decomposition_falls_back_on_the_original_axes(monkeypatch):
 
 @pytest.mark.parametrize("name", [name for name in ALGORITHMS if name.startswith("acos-")])
 def test_a_collapsed_population_stays_finite(name):
-    host = make_algorithm(name, 3, population_size=20)
+    host = bare(name, 3, population_size=20)
     for _ in range(10):
         points = host.ask()
         assert np.isfinite(points).all()

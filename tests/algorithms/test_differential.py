@@ -7,7 +7,7 @@ from scipy import stats
 from nioa.algorithms import draws
 from nioa.algorithms.differential import ALGORITHMS, operators
 from nioa.algorithms.repair import move
-from tests.algorithms.driving import extreme_settings, finish, make_algorithm, plan_for, sphere
+from tests.algorithms.driving import bare, extreme_settings, finish, plan_for, sphere
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -18,7 +18,7 @@ def stream():
 
 
 def started(name, dimension=4, **parameters):
-    algorithm = make_algorithm(name, dimension, **parameters)
+    algorithm = bare(name, dimension, **parameters)
     points = algorithm.ask()
     algorithm.tell(points, sphere(points))
     return algorithm

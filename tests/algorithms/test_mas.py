@@ -4,7 +4,8 @@ import pytest
 from nioa.algorithms.draws import new_stream
 from nioa.algorithms.swarm.mas import choose_centres
 from nioa.errors import InvalidInput
-from tests.algorithms.swarm_runs import advance, bare, finished
+from tests.algorithms.driving import bare
+from tests.algorithms.swarm_runs import advance, finished
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,8 @@ from nioa.algorithms.swarm.clpso import refresh_exemplars
 from nioa.algorithms.swarm.fdr import steepest_neighbours
 from nioa.algorithms.swarm.particles import constriction
 from nioa.errors import InvalidInput
-from tests.algorithms.swarm_runs import advance, bare, finished, sphere
+from tests.algorithms.driving import bare, sphere
+from tests.algorithms.swarm_runs import advance, finished
 
 CHI = 0.72984
 

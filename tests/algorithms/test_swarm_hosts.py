@@ -6,7 +6,8 @@ import pytest
 from nioa.algorithms.draws import new_stream
 from nioa.algorithms.swarm import ALGORITHMS
 from nioa.algorithms.swarm.tlbo import from_peers, from_teacher
-from tests.algorithms.swarm_runs import advance, bare, sphere
+from tests.algorithms.driving import bare, sphere
+from tests.algorithms.swarm_runs import advance
 
 
 def test_the_teaching_factor_is_1_or_2_for_a_whole_learner():
