@@ -9,11 +9,11 @@ from urllib.parse import urlsplit
 from fastapi import HTTPException, Request
 from starlette.concurrency import run_in_threadpool
 
-from nioa.errors import quote
-from nioa.jobs.database import Database
-from nioa.jobs.keys import KEYRING_SECONDS, Keyring, read_keyring
-from nioa.jobs.settings import Settings
-from nioa.jobs.submissions import KEYLESS
+from nioa.common.errors import quote
+from nioa.service.jobs.submissions import KEYLESS
+from nioa.service.keys import KEYRING_SECONDS, Keyring, read_keyring
+from nioa.service.settings import Settings
+from nioa.service.storage.database import Database
 
 
 def is_loopback(host: str) -> bool:

@@ -18,10 +18,10 @@ from api.problems import MEDIA_TYPE, Problem, install_problem_handlers
 from api.routes import catalogue, dashboard, jobs, operations, studies, trials
 from api.routing import Service
 from api.waiting import Waiting
-from nioa.jobs.database import Database
-from nioa.jobs.errors import StorageUnavailable
-from nioa.jobs.lifecycle import end_overdue_jobs
-from nioa.jobs.settings import Settings
+from nioa.service.errors import StorageUnavailable
+from nioa.service.jobs.lifecycle import end_overdue_jobs
+from nioa.service.settings import Settings
+from nioa.service.storage.database import Database
 
 _CLOCK_SECONDS = 0.5
 

@@ -6,9 +6,9 @@ from typing import Any
 from fastapi import HTTPException, Request
 from starlette.requests import ClientDisconnect
 
-from nioa.errors import InvalidInput
-from nioa.jobs.settings import Settings
-from nioa.json_input import read_json
+from nioa.common.errors import InvalidInput
+from nioa.common.json_input import read_json
+from nioa.service.settings import Settings
 
 # `[],` is 3 bytes in a body and 64 in memory, so values are limited as well as bytes.
 _BYTES_A_VALUE = 8

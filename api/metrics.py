@@ -9,9 +9,9 @@ from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
 
 from api.routing import Service
-from nioa.jobs.errors import StorageUnavailable
-from nioa.jobs.queue import count_by_status
-from nioa.jobs.views import Status
+from nioa.service.errors import StorageUnavailable
+from nioa.service.jobs.views import Status
+from nioa.service.work.queue import count_by_status
 
 _SECONDS = (0.002, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10, 60)
 

@@ -9,7 +9,7 @@ from api.access import Gate
 from api.metrics import Metrics
 from api.problems import answer_to
 from api.routes.operations import PROBES
-from nioa.jobs.errors import StorageUnavailable
+from nioa.service.errors import StorageUnavailable
 
 
 class Envelope:

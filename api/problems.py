@@ -12,9 +12,9 @@ from pydantic_core import ErrorDetails
 from starlette.exceptions import HTTPException
 from typing_extensions import TypedDict
 
-from nioa.errors import InvalidInput, quote
-from nioa.jobs.errors import Conflict, NotFound, StorageUnavailable, TooMany
-from nioa.validation import explain, make_storable
+from nioa.common.errors import InvalidInput, quote
+from nioa.common.validation import explain, make_storable
+from nioa.service.errors import Conflict, NotFound, StorageUnavailable, TooMany
 
 logger = logging.getLogger("nioa.api")
 

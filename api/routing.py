@@ -13,14 +13,14 @@ from starlette.concurrency import run_in_threadpool
 from api.access import Gate
 from api.bodies import parse_body, read_body
 from api.waiting import Waiting, Watch
-from nioa.errors import InvalidInput, quote, suggest
-from nioa.jobs.database import Database
-from nioa.jobs.messages import MAX_WAIT_SECONDS
-from nioa.jobs.settings import Settings
-from nioa.jobs.submissions import Version, version_of
-from nioa.jobs.views import UNFINISHED, Record
-from nioa.spec import MAX_SEED
-from nioa.validation import Text
+from nioa.common.errors import InvalidInput, quote, suggest
+from nioa.common.validation import Text
+from nioa.problem.spec import MAX_SEED
+from nioa.service.jobs.submissions import Version, version_of
+from nioa.service.jobs.views import UNFINISHED, Record
+from nioa.service.settings import Settings
+from nioa.service.storage.database import Database
+from nioa.service.trials.messages import MAX_WAIT_SECONDS
 
 P = ParamSpec("P")
 T = TypeVar("T")

@@ -11,10 +11,10 @@ import uvicorn
 from fastapi import FastAPI
 
 from api.access import is_loopback
-from nioa.errors import InvalidInput
-from nioa.jobs.database import Database
-from nioa.jobs.keys import read_keyring
-from nioa.jobs.settings import Settings
+from nioa.common.errors import InvalidInput
+from nioa.service.keys import read_keyring
+from nioa.service.settings import Settings
+from nioa.service.storage.database import Database
 
 
 def check_exposure(host: str, settings: Settings, database: Database) -> None:

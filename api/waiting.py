@@ -11,9 +11,9 @@ from collections.abc import Iterator
 
 from starlette.concurrency import run_in_threadpool
 
-from nioa.jobs.database import Database
-from nioa.jobs.errors import StorageUnavailable, TooMany
-from nioa.jobs.submissions import Version, versions
+from nioa.service.errors import StorageUnavailable, TooMany
+from nioa.service.jobs.submissions import Version, versions
+from nioa.service.storage.database import Database
 
 _POLL_SECONDS = (0.005, 0.1)
 # Polling slows as the newest wait ages, so it delays an answer by this share of the wait.

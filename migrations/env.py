@@ -2,7 +2,7 @@
 
 from alembic import context
 
-from nioa.jobs.tables import metadata
+from nioa.service.storage.tables import metadata
 
 context.configure(
     connection=context.config.attributes["connection"], target_metadata=metadata, transactional_ddl=True

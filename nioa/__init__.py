@@ -3,18 +3,18 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from nioa.errors import InvalidInput
+from nioa.common.errors import InvalidInput
 
 if TYPE_CHECKING:
-    from nioa.optimize import Result, minimize
+    from nioa.search.optimize import Result, minimize
     from nioa.studies.local import Study, run_study
 
 __all__ = ["InvalidInput", "Result", "Study", "minimize", "run_study"]
 
 # Loaded on first use, so that the client imports without NumPy or the compiler.
 _HOMES = {
-    "Result": "optimize",
-    "minimize": "optimize",
+    "Result": "search.optimize",
+    "minimize": "search.optimize",
     "Study": "studies.local",
     "run_study": "studies.local",
 }

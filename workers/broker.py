@@ -13,8 +13,8 @@ from typing import Self
 
 from celery import Celery
 
-from nioa.jobs.database import Database
-from nioa.jobs.queue import waiting_ids
+from nioa.service.storage.database import Database
+from nioa.service.work.queue import waiting_ids
 
 logger = logging.getLogger("nioa.broker")
 

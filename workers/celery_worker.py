@@ -9,9 +9,9 @@ from typing import Any
 
 from celery import signals
 
-from nioa.jobs.database import Database
-from nioa.jobs.execution import work_until_idle
-from nioa.jobs.settings import Settings
+from nioa.service.settings import Settings
+from nioa.service.storage.database import Database
+from nioa.service.work.execution import work_until_idle
 from workers.broker import TASK, make_celery
 
 

@@ -38,10 +38,10 @@ def main() -> None:
     threading.Thread(target=orders.listen, daemon=True).start()
 
     # Imported only now, so that an order given during the slow start-up is obeyed.
-    from nioa.jobs.database import Database
-    from nioa.jobs.execution import work_until_idle
-    from nioa.jobs.process import prepare_process
-    from nioa.jobs.settings import Settings
+    from nioa.service.process import prepare_process
+    from nioa.service.settings import Settings
+    from nioa.service.storage.database import Database
+    from nioa.service.work.execution import work_until_idle
 
     prepare_process()
     settings = Settings.from_environment()

@@ -11,10 +11,10 @@ from typing import Self
 
 import psutil
 
-from nioa.jobs.database import Database
-from nioa.jobs.errors import StorageUnavailable
-from nioa.jobs.execution import worker_name
-from nioa.jobs.queue import expire_leases
+from nioa.service.errors import StorageUnavailable
+from nioa.service.storage.database import Database
+from nioa.service.work.execution import worker_name
+from nioa.service.work.queue import expire_leases
 from workers.local import GRACE_SECONDS
 
 logger = logging.getLogger("nioa.supervisor")

@@ -12,13 +12,13 @@ from typing_extensions import TypedDict
 from api.routing import Caller, json_answer, make_router
 from nioa.algorithms.registry import ALGORITHMS, describe_algorithm, find_algorithm
 from nioa.benchmarks import BENCHMARKS, Benchmark, Instance, find_benchmark, radiation_pattern
-from nioa.errors import InvalidInput
-from nioa.jobs.errors import NotFound
-from nioa.jobs.limits import check_limit
-from nioa.jobs.settings import Settings
-from nioa.jobs.views import Page
-from nioa.spec import Seed
-from nioa.validation import Model, Number
+from nioa.common.errors import InvalidInput
+from nioa.common.validation import Model, Number
+from nioa.problem.spec import Seed
+from nioa.service.errors import NotFound
+from nioa.service.jobs.limits import check_limit
+from nioa.service.jobs.views import Page
+from nioa.service.settings import Settings
 
 T = TypeVar("T")
 Point = Annotated[list[Number], Field(min_length=1, fail_fast=True)]

@@ -23,12 +23,12 @@ from api.routing import (
     json_answer,
     make_router,
 )
-from nioa.csv_text import to_csv
-from nioa.jobs import lifecycle
-from nioa.jobs.errors import NotFound, StorageUnavailable, TooMany
-from nioa.jobs.submissions import JOBS, version_of
-from nioa.jobs.views import UNFINISHED, Job, Page, Record, Status, job_view
-from nioa.spec import JobSpec
+from nioa.common.csv_text import to_csv
+from nioa.problem.spec import JobSpec
+from nioa.service.errors import NotFound, StorageUnavailable, TooMany
+from nioa.service.jobs import lifecycle
+from nioa.service.jobs.submissions import JOBS, version_of
+from nioa.service.jobs.views import UNFINISHED, Job, Page, Record, Status, job_view
 
 router = make_router("/jobs", "Jobs")
 

@@ -4,7 +4,7 @@ from fastapi import APIRouter, Request, Response
 from prometheus_client import CONTENT_TYPE_LATEST
 from starlette.responses import PlainTextResponse
 
-from nioa.jobs.keys import list_keys
+from nioa.service.keys import list_keys
 
 router = APIRouter(tags=["Operations"])
 PROBES = ("/healthz", "/readyz")

@@ -19,10 +19,10 @@ from api.routing import (
     json_answer,
     make_router,
 )
-from nioa.jobs import studies
-from nioa.jobs.studies import Study, study_view
-from nioa.jobs.submissions import STUDIES
-from nioa.jobs.views import Page, Status
+from nioa.service.jobs import studies
+from nioa.service.jobs.studies import Study, study_view
+from nioa.service.jobs.submissions import STUDIES
+from nioa.service.jobs.views import Page, Status
 from nioa.studies.curves import Curves, build_curves, curves_to_csv
 from nioa.studies.formats import ReportFormat, render
 from nioa.studies.plan import StudyPlan

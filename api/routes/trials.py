@@ -10,12 +10,12 @@ from fastapi import Response
 from fastapi.responses import StreamingResponse
 
 from api.routing import Caller, Cursor, IdempotencyKey, Limit, also_as, download, json_answer, make_router
-from nioa.csv_text import constraint_columns, csv_lines, variable_columns
-from nioa.jobs import asking, telling, trials
-from nioa.jobs.lifecycle import read_job
-from nioa.jobs.messages import Ask, Release, Renew, Tell
-from nioa.jobs.submissions import version_of
-from nioa.jobs.views import Asked, Job, Leases, Page, Trial, TrialStatus, job_view
+from nioa.common.csv_text import constraint_columns, csv_lines, variable_columns
+from nioa.service.jobs.lifecycle import read_job
+from nioa.service.jobs.submissions import version_of
+from nioa.service.jobs.views import Asked, Job, Leases, Page, Trial, TrialStatus, job_view
+from nioa.service.trials import asking, reading, telling
+from nioa.service.trials.messages import Ask, Release, Renew, Tell
 
 router = make_router("/jobs/{id}", "Ask and tell")
 
@@ -81,9 +81,9 @@ async def list_trials(
 ) -> Response:
     """Every point handed out, with its result. The CSV form is not paged."""
     if format == "json":
-        return json_answer(await call.run(trials.list_trials, id, limit=limit, cursor=cursor, status=status))
+        return json_answer(await call.run(reading.list_trials, id, limit=limit, cursor=cursor, status=status))
     objective = job_view(await call.run(read_job, id))["objective"]
-    pages = trials.pages_of_trials(call.service.database, call.owner, id, cursor=cursor, status=status)
+    pages = reading.pages_of_trials(call.service.database, call.owner, id, cursor=cursor, status=status)
     lines = _csv(objective, pages)
     return StreamingResponse(lines, media_type="text/csv", headers=download(f"trials-{id}.csv"))
 

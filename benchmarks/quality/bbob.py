@@ -26,8 +26,8 @@ RIVALS = {50: tuple(PEERS), 2000: ("pycma", "scipy-de", "arrde")}
 
 
 def run_nioa(trial, algorithm):
-    from nioa.plan import make_plan
-    from nioa.run import Run
+    from nioa.search.plan import make_plan
+    from nioa.search.run import Run
 
     objective = {"bounds": [[LOWER, UPPER]] * trial.dimension}
     request = {"objective": objective, "max_evaluations": trial.budget, "seed": trial.seed}

@@ -9,8 +9,8 @@ import math
 import numpy as np
 
 from nioa import minimize
-from nioa.plan import make_plan
-from nioa.run import Run
+from nioa.search.plan import make_plan
+from nioa.search.run import Run
 
 ANTENNAS = {
     "antenna-37-po": -22.62,

@@ -15,10 +15,10 @@ from threadpoolctl import threadpool_limits
 from benchmarks.serving import serving
 from benchmarks.speed.served import BUDGET, SPHERE, request_for, run_job, warm_up
 from benchmarks.tables import print_table
-from nioa.jobs import execution
-from nioa.jobs.database import Database
-from nioa.jobs.settings import Settings
-from nioa.run import Run
+from nioa.search.run import Run
+from nioa.service.settings import Settings
+from nioa.service.storage.database import Database
+from nioa.service.work import execution
 
 MODES = ("embedded", "distributed")
 STARTS = 30

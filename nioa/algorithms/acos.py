@@ -18,8 +18,8 @@ from pydantic import Field
 
 from nioa.algorithms.base import Algorithm, P, Probability, Problem
 from nioa.algorithms.covariance import EigenParameters, EigenSystem, covariance_memory, scale_along
-from nioa.arrays import Bools, Floats, Ints
-from nioa.compiled import kernel
+from nioa.common.arrays import Bools, Floats, Ints
+from nioa.common.compiled import kernel
 
 ACOS_REFERENCE = (
     "Liu, Wang, Yang and Tang (2019), An adaptive framework to tune the coordinate systems in "

@@ -8,9 +8,9 @@ from typing import Annotated, Any, ClassVar, Generic, TypeVar
 import numpy as np
 from pydantic import Field
 
-from nioa.arrays import Floats
-from nioa.checkpoint import from_tree, to_tree
-from nioa.validation import Model
+from nioa.common.arrays import Floats
+from nioa.common.checkpoint import from_tree, to_tree
+from nioa.common.validation import Model
 
 MAX_POPULATION = 100_000
 Probability = Annotated[float, Field(ge=0, le=1)]
@@ -47,7 +47,7 @@ class Algorithm(ABC, Generic[P, S]):
     """A minimiser over the box [-1, 1]^D that alternates `ask` and `tell`, and never calls an objective.
 
     The driver maps the box to the user's variables, enforces the budget and turns results into
-    scores (see `nioa.scoring`). Whatever changes during a run belongs in `state`, and all
+    scores (see `nioa.problem.scoring`). Whatever changes during a run belongs in `state`, and all
     randomness comes from `rng`: those two are the checkpoint.
     """
 

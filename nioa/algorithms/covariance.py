@@ -9,9 +9,9 @@ import numpy as np
 from pydantic import Field
 
 from nioa.algorithms.base import Problem
-from nioa.arrays import Floats, Ints
-from nioa.compiled import kernel
-from nioa.validation import Model
+from nioa.common.arrays import Floats, Ints
+from nioa.common.compiled import kernel
+from nioa.common.validation import Model
 
 DecompositionInterval = Annotated[int, Field(ge=1, le=1_000_000)]
 

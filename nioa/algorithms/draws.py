@@ -10,7 +10,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from nioa.compiled import kernel
+from nioa.common.compiled import kernel
 
 Stream: TypeAlias = NDArray[np.uint64]
 

@@ -2,8 +2,8 @@
 
 from itertools import pairwise
 
-from nioa.errors import InvalidInput
-from nioa.validation import Model
+from nioa.common.errors import InvalidInput
+from nioa.common.validation import Model
 
 
 def check_ascending(parameters: Model, *names: str) -> None:

@@ -5,7 +5,7 @@ from typing import Any
 
 from nioa.algorithms import coevolution, differential, evolution, portfolio, swarm, trajectory
 from nioa.algorithms.base import AnyAlgorithm
-from nioa.errors import look_up
+from nioa.common.errors import look_up
 
 ALGORITHMS: Mapping[str, type[AnyAlgorithm]] = {
     algorithm.name: algorithm

@@ -6,8 +6,8 @@ from typing import Literal, get_args
 import numpy as np
 
 from nioa.algorithms.draws import Stream, uniform
-from nioa.arrays import Floats
-from nioa.compiled import kernel
+from nioa.common.arrays import Floats
+from nioa.common.compiled import kernel
 
 Repair = Literal["midpoint", "reflect", "redraw", "clip"]
 _CODES: dict[Repair | None, int] = {name: code for code, name in enumerate((*get_args(Repair), None))}

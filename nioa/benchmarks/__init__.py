@@ -6,7 +6,7 @@ from types import MappingProxyType
 from nioa.benchmarks import antenna, cec2005, cec2014, cec2015, classic, mtq
 from nioa.benchmarks.antenna import radiation_pattern
 from nioa.benchmarks.benchmark import Benchmark, Instance
-from nioa.errors import look_up
+from nioa.common.errors import look_up
 
 __all__ = ["BENCHMARKS", "SUITES", "Benchmark", "Instance", "find_benchmark", "radiation_pattern"]
 

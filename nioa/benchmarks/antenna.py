@@ -10,8 +10,8 @@ from pydantic import Field, model_validator
 
 from nioa.benchmarks.array_factor import Scan
 from nioa.benchmarks.benchmark import Benchmark, Bounds, Definition, Instance, as_floats
-from nioa.errors import InvalidInput
-from nioa.validation import Model
+from nioa.common.errors import InvalidInput
+from nioa.common.validation import Model
 
 MAX_ELEMENTS = 512
 REFERENCE = "Tang, Yang and Yao (2016), Negatively correlated search"

@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field
 
-from nioa.arrays import Floats
-from nioa.errors import InvalidInput, quote
-from nioa.validation import Model
+from nioa.common.arrays import Floats
+from nioa.common.errors import InvalidInput, quote
+from nioa.common.validation import Model
 
 Direction: TypeAlias = Literal["minimize", "maximize"]
 Bounds: TypeAlias = tuple[tuple[float, float], ...]

@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from nioa.arrays import Floats
 from nioa.benchmarks import base_functions as base
 from nioa.benchmarks.benchmark import BatchFunction, Benchmark, Definition, NoiseParameters
 from nioa.benchmarks.composition import compose, noise_gain, weigh_as_cec2005
 from nioa.benchmarks.parts import BaseFunction, Part, Parts, Term, single
+from nioa.common.arrays import Floats
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,8 @@ from nioa.benchmarks.benchmark import Benchmark, Definition
 from nioa.benchmarks.cec2015_folder import VARIABLE, read_biases, read_placements
 from nioa.benchmarks.recipes import Composition, Hybrid, Placement, Recipe
 from nioa.benchmarks.rotations import conditioned
-from nioa.errors import quote
-from nioa.validation import Model
+from nioa.common.errors import quote
+from nioa.common.validation import Model
 
 RECIPES: dict[int, Recipe] = {
     1: r.ELLIPTIC,

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from nioa.arrays import Floats
 from nioa.benchmarks.recipes import Placement
-from nioa.errors import InvalidInput
+from nioa.common.arrays import Floats
+from nioa.common.errors import InvalidInput
 
 VARIABLE = "NIOA_CEC2015_DATA"
 

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nioa.arrays import Floats
 from nioa.benchmarks import base_functions as base
 from nioa.benchmarks.benchmark import BatchFunction, Benchmark, Definition, NoiseParameters, NoParameters
 from nioa.benchmarks.parts import BaseFunction, Part, Term, single
 from nioa.benchmarks.rotations import orthogonal
-from nioa.validation import Model
+from nioa.common.arrays import Floats
+from nioa.common.validation import Model
 
 MAX_DIMENSION = 10_000
 MAX_ROTATED_DIMENSION = 500  # A cached instance keeps its matrix.

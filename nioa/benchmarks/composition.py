@@ -6,10 +6,10 @@ from typing import TypeAlias
 
 import numpy as np
 
-from nioa.arrays import Floats
 from nioa.benchmarks.benchmark import BatchFunction
 from nioa.benchmarks.parts import Part, Parts
-from nioa.compiled import kernel
+from nioa.common.arrays import Floats
+from nioa.common.compiled import kernel
 
 # Turns squared distances (parts by points) into weights in place, given each part's rate of decay.
 Weighting: TypeAlias = Callable[[Floats, Floats], None]

@@ -15,7 +15,7 @@ from numba.core import cgutils
 from numba.core.typeconv.castgraph import Conversion
 from numba.extending import intrinsic, lower_builtin, lower_cast, models, register_model, type_callable
 
-from nioa.compiled import kernel
+from nioa.common.compiled import kernel
 
 WIDTH = 4
 Lanes: TypeAlias = Any  # WIDTH floats. A plain number converts to it by repetition.

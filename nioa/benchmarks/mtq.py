@@ -5,9 +5,9 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from nioa.arrays import Floats
 from nioa.benchmarks.benchmark import Benchmark, Definition
-from nioa.validation import Model
+from nioa.common.arrays import Floats
+from nioa.common.validation import Model
 
 Height = Annotated[float, Field(gt=0, le=1e9)]
 Width = Annotated[float, Field(ge=1e-9, le=1e9)]

@@ -7,11 +7,11 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from nioa.arrays import Floats, Ints
 from nioa.benchmarks import base_functions as base
 from nioa.benchmarks.benchmark import Definition
 from nioa.benchmarks.composition import compose, weigh_as_cec2014
 from nioa.benchmarks.parts import BaseFunction, Part, Term, single
+from nioa.common.arrays import Floats, Ints
 
 
 class Placement(NamedTuple):

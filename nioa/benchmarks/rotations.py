@@ -5,7 +5,7 @@ They are drawn from `RandomState`, the only generator whose stream NumPy promise
 
 import numpy as np
 
-from nioa.arrays import Floats
+from nioa.common.arrays import Floats
 
 
 def orthogonal(size: int, source: np.random.RandomState) -> Floats:

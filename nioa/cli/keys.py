@@ -8,10 +8,10 @@ import typer
 
 from nioa.cli.output import AsJson, print_json, print_table
 from nioa.cli.service import open_database
-from nioa.errors import InvalidInput
+from nioa.common.errors import InvalidInput
 
 if TYPE_CHECKING:
-    from nioa.jobs.database import Database
+    from nioa.service.storage.database import Database
 
 app = typer.Typer(help="Manage API keys. Once one exists, every /v1 route needs one.", no_args_is_help=True)
 KeyName = Annotated[str, typer.Argument(metavar="NAME", help="The key's name or id.")]
@@ -19,7 +19,7 @@ KeyName = Annotated[str, typer.Argument(metavar="NAME", help="The key's name or 
 
 @contextmanager
 def _database() -> "Iterator[Database]":
-    from nioa.jobs.errors import StorageUnavailable
+    from nioa.service.errors import StorageUnavailable
 
     _, database = open_database()
     try:
@@ -38,7 +38,7 @@ def create(
     ] = False,
 ) -> None:
     """Print a new key. It cannot be shown again."""
-    from nioa.jobs.keys import create_key
+    from nioa.service.keys import create_key
 
     with _database() as database:
         typer.echo(create_key(database, name, adopt=adopt))
@@ -47,8 +47,8 @@ def create(
 @app.command("list")
 def show(as_json: AsJson = False) -> None:
     """List the keys, without their secrets."""
-    from nioa.jobs.keys import list_keys
-    from nioa.jobs.views import optional_timestamp
+    from nioa.service.jobs.views import optional_timestamp
+    from nioa.service.keys import list_keys
 
     columns = ("id", "name", "created_at", "revoked_at")
     with _database() as database:
@@ -63,7 +63,7 @@ def show(as_json: AsJson = False) -> None:
 @app.command()
 def revoke(name: KeyName) -> None:
     """Stop a key from working. Its jobs are kept, and `rotate` gives access to them again."""
-    from nioa.jobs.keys import revoke_key
+    from nioa.service.keys import revoke_key
 
     with _database() as database:
         revoke_key(database, name)
@@ -72,7 +72,7 @@ def revoke(name: KeyName) -> None:
 @app.command()
 def rotate(name: KeyName) -> None:
     """Print a new secret for a key, which keeps its jobs. The old secret stops working."""
-    from nioa.jobs.keys import rotate_key
+    from nioa.service.keys import rotate_key
 
     with _database() as database:
         typer.echo(rotate_key(database, name))

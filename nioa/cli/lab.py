@@ -5,12 +5,12 @@ from typing import Annotated, Literal
 
 import typer
 
-from nioa.cli import worksheet
 from nioa.cli.output import AsJson, Url, note, print_json, read_input
 from nioa.cli.submissions import Id, job_progress
+from nioa.cli.worksheets import worksheet
 from nioa.client import Client
-from nioa.errors import InvalidInput
-from nioa.json_input import read_json
+from nioa.common.errors import InvalidInput
+from nioa.common.json_input import read_json
 
 File = Annotated[Path, typer.Argument(metavar="FILE")]
 

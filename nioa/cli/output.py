@@ -15,8 +15,8 @@ from rich.table import Table
 from rich.text import Text
 
 from nioa.client import ApiError, ClientError
-from nioa.errors import InvalidInput
-from nioa.json_input import read_json
+from nioa.common.errors import InvalidInput
+from nioa.common.json_input import read_json
 
 UNSUCCESSFUL, REFUSED, UNREACHABLE, INTERRUPTED = 1, 2, 3, 130
 

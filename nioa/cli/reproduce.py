@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from nioa.cli.output import INTERRUPTED, explained
-from nioa.spec import MAX_SEED
+from nioa.problem.spec import MAX_SEED
 
 
 def reproduce(

@@ -10,12 +10,12 @@ from typing import Annotated
 import typer
 
 from nioa.cli.output import INTERRUPTED, UNSUCCESSFUL, Url, note, print_json, progress_display, read_spec
-from nioa.cli.program import Program, locate
+from nioa.cli.program.command import Program, locate
 from nioa.cli.service import private_server
 from nioa.cli.submissions import job_progress
 from nioa.client import Client, Job, Result
 from nioa.client.loop import DEFAULT_LEASE_SECONDS, Loop
-from nioa.errors import InvalidInput
+from nioa.common.errors import InvalidInput
 
 
 class _NeverWorks(Exception):

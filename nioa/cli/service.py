@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from nioa.cores import core_count
-from nioa.errors import InvalidInput
+from nioa.common.cores import core_count
+from nioa.common.errors import InvalidInput
 
 if TYPE_CHECKING:
-    from nioa.jobs.database import Database
-    from nioa.jobs.settings import Settings
+    from nioa.service.settings import Settings
+    from nioa.service.storage.database import Database
     from workers.broker import Publisher
     from workers.supervisor import Supervisor
 
@@ -21,11 +21,11 @@ logger = logging.getLogger("nioa")
 
 def open_database() -> "tuple[Settings, Database]":
     """The configured database, migrated, and holding the bootstrap key if one is set."""
-    from nioa.jobs.database import Database
-    from nioa.jobs.errors import StorageUnavailable
-    from nioa.jobs.keys import install_bootstrap_key
-    from nioa.jobs.schema import migrate
-    from nioa.jobs.settings import Settings
+    from nioa.service.errors import StorageUnavailable
+    from nioa.service.keys import install_bootstrap_key
+    from nioa.service.settings import Settings
+    from nioa.service.storage.database import Database
+    from nioa.service.storage.schema import migrate
 
     settings = Settings.from_environment()
     database = Database(settings)
@@ -61,7 +61,7 @@ def serve(
     access_log: Annotated[bool, typer.Option("--access-log", help="Log every request.")] = False,
 ) -> None:
     """Migrate the database, then serve the API and the dashboard."""
-    from nioa.jobs.process import prepare_process
+    from nioa.service.process import prepare_process
 
     prepare_process()
     from api import server
@@ -79,7 +79,7 @@ def serve(
 @contextmanager
 def private_server() -> Iterator[str]:
     """The address of a server inside this process, on the usual database, with no workers."""
-    from nioa.jobs.process import prepare_process
+    from nioa.service.process import prepare_process
 
     prepare_process()
     logging.getLogger().setLevel(logging.WARNING)
@@ -98,11 +98,11 @@ def worker(
     ] = None,
 ) -> None:
     """Run built-in jobs as a Celery worker. Needs NIOA_BROKER_URL and the server's NIOA_DATABASE_URL."""
-    from nioa.jobs.process import prepare_process
+    from nioa.service.process import prepare_process
 
     prepare_process()
-    from nioa.jobs.database import Database
-    from nioa.jobs.settings import Settings
+    from nioa.service.settings import Settings
+    from nioa.service.storage.database import Database
     from workers.celery_worker import run_worker
 
     settings = Settings.from_environment()

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from nioa.cli.output import INTERRUPTED, SpecFile, explained, read_spec
-from nioa.errors import InvalidInput
+from nioa.common.errors import InvalidInput
 
 if TYPE_CHECKING:
     from nioa.studies.journal import Journal

@@ -2,20 +2,18 @@
 
 import logging
 import traceback
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, Literal, Self
 
+from nioa.client.ask_tell import AskTell
 from nioa.client.loop import DEFAULT_LEASE_SECONDS, Loop
 from nioa.client.records import Best, Result, Trial
-from nioa.client.submission import Submission
-from nioa.outcome import read_outcome
+from nioa.problem.results import read_outcome
 
 logger = logging.getLogger("nioa.client")
 
 
-class Job(Submission):
-    _COLLECTION = "/v1/jobs"
-
+class Job(AskTell):
     @property
     def best(self) -> Best | None:
         return self.data["best"]
@@ -32,27 +30,6 @@ class Job(Submission):
 
     def csv(self, table: Literal["history", "trials"]) -> str:
         return self._connection.send("GET", f"{self._path}/{table}", query={"format": "csv"}).text
-
-    def ask(self, count: int = 1, *, lease_seconds: float = 3600, wait: float = 0) -> list[Trial]:
-        """Up to `count` points. None when all are out, or when the job has `ended`."""
-        request = {"count": count, "lease_seconds": lease_seconds, "wait": wait}
-        answer = self._connection.post(f"{self._path}/ask", request)
-        if answer["status"] != self.status:
-            self.refresh()
-        return answer["trials"]
-
-    def tell(self, results: Iterable[Result], *, patience: float | None = None) -> Self:
-        self.data = self._connection.post(f"{self._path}/tell", {"results": list(results)}, patience)
-        return self
-
-    def renew(
-        self, ids: Iterable[int], lease_seconds: float | None = None, *, patience: float | None = None
-    ) -> None:
-        request = {"ids": list(ids), "lease_seconds": lease_seconds}
-        self._connection.post(f"{self._path}/renew", request, patience)
-
-    def release(self, ids: Iterable[int], *, patience: float | None = None) -> None:
-        self._connection.post(f"{self._path}/release", {"ids": list(ids)}, patience)
 
     def optimize(
         self,

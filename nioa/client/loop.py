@@ -7,15 +7,12 @@ import tempfile
 import threading
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+from nioa.client.ask_tell import AskTell
 from nioa.client.connection import to_json
 from nioa.client.errors import ApiError, ClientError, Undelivered
 from nioa.client.records import Result, Trial
-from nioa.errors import InvalidInput
-
-if TYPE_CHECKING:
-    from nioa.client.job import Job
+from nioa.common.errors import InvalidInput
 
 logger = logging.getLogger("nioa.client")
 
@@ -30,7 +27,7 @@ class Loop:
 
     def __init__(
         self,
-        job: "Job",
+        job: AskTell,
         evaluate: Callable[[Trial], Result],
         parallel: int,
         lease_seconds: float,

@@ -7,8 +7,8 @@ import numpy as np
 from pydantic import BaseModel, Field
 
 from nioa.benchmarks import find_benchmark
-from nioa.csv_text import to_csv
-from nioa.errors import InvalidInput, quote, suggest
+from nioa.common.csv_text import to_csv
+from nioa.common.errors import InvalidInput, quote, suggest
 from nioa.studies.plan import StudyPlan
 from nioa.studies.result import RunResult, curve_grid
 from nioa.studies.spec import ZERO_ERROR

@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import EngFormatter, MaxNLocator
 
-from nioa.errors import look_up
+from nioa.common.errors import look_up
 from nioa.studies.curves import Curve, Curves
 from nioa.studies.document import one_line
 from nioa.studies.spec import ZERO_ERROR

@@ -2,8 +2,8 @@
 
 from typing import Any, Literal
 
-from nioa.csv_text import to_csv
-from nioa.errors import look_up
+from nioa.common.csv_text import to_csv
+from nioa.common.errors import look_up
 from nioa.studies.document import lay_out
 from nioa.studies.latex import to_latex
 from nioa.studies.markdown import to_markdown

@@ -11,7 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from nioa.errors import InvalidInput
+from nioa.common.errors import InvalidInput
 from nioa.studies.plan import StudyPlan
 from nioa.studies.result import RunResult
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from nioa.errors import InvalidInput
+from nioa.common.errors import InvalidInput
 from nioa.studies.curves import Curves, build_curves
 from nioa.studies.formats import ReportFormat, render
 from nioa.studies.journal import Journal

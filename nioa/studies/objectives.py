@@ -3,7 +3,7 @@
 import json
 
 from nioa.benchmarks import BENCHMARKS, SUITES, Instance, find_benchmark
-from nioa.errors import InvalidInput, look_up, quote, suggest
+from nioa.common.errors import InvalidInput, look_up, quote, suggest
 from nioa.studies.spec import StudyObjective
 
 

@@ -9,9 +9,9 @@ from typing import Any, Literal, NamedTuple
 
 from nioa.algorithms.registry import find_algorithm
 from nioa.benchmarks import Instance
-from nioa.errors import InvalidInput, quote, suggest
-from nioa.plan import Plan, make_plan
-from nioa.spec import MAX_SEED
+from nioa.common.errors import InvalidInput, quote, suggest
+from nioa.problem.spec import MAX_SEED
+from nioa.search.plan import Plan, make_plan
 from nioa.studies.objectives import expand, instantiate, title_of
 from nioa.studies.result import RunResult, last_value_within
 from nioa.studies.spec import MAX_CELLS, MAX_RUNS, ZERO_ERROR, StudyAlgorithm, StudyObjective, StudySpec

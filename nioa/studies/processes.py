@@ -14,7 +14,7 @@ from contextlib import suppress
 from queue import SimpleQueue
 from typing import Any
 
-from nioa.cores import ONE_THREAD
+from nioa.common.cores import ONE_THREAD
 from nioa.studies.result import RunResult, perform
 
 Task = tuple[int, dict[str, Any]]

@@ -6,9 +6,8 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from nioa.stats import ranks
-from nioa.stats.summary import moments
 from nioa.studies.plan import StudyPlan
+from nioa.studies.published.matching import published_for
 from nioa.studies.report_models import (
     FriedmanTest,
     HolmTest,
@@ -19,8 +18,9 @@ from nioa.studies.report_models import (
     SignedRankTest,
     Totals,
 )
-from nioa.studies.reproduction.matching import published_for
 from nioa.studies.result import RunResult, outcome_of
+from nioa.studies.stats import ranks
+from nioa.studies.stats.summary import moments
 
 __all__ = ["Report", "build_report"]
 

@@ -4,9 +4,9 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, Field
 
-from nioa.stats.ranks import Verdict
-from nioa.stats.summary import Agreement
-from nioa.studies.reproduction.published import Measure
+from nioa.studies.published.figures import Measure
+from nioa.studies.stats.ranks import Verdict
+from nioa.studies.stats.summary import Agreement
 
 
 class RunFailure(BaseModel):

@@ -9,10 +9,10 @@ from typing import Any
 from pydantic import BaseModel, ConfigDict
 
 from nioa.benchmarks import Instance
-from nioa.errors import describe_crash
-from nioa.history import HistoryItem, ending_on
-from nioa.plan import Plan, make_plan
-from nioa.run import Run
+from nioa.common.errors import describe_crash
+from nioa.search.history import HistoryItem, ending_on
+from nioa.search.plan import Plan, make_plan
+from nioa.search.run import Run
 from nioa.studies.spec import ZERO_ERROR
 
 _EVEN_STEPS = 50

@@ -5,8 +5,8 @@ from contextlib import closing
 
 from threadpoolctl import threadpool_limits
 
-from nioa.cores import core_count
-from nioa.errors import InvalidInput, quote
+from nioa.common.cores import core_count
+from nioa.common.errors import InvalidInput, quote
 from nioa.studies.journal import Journal
 from nioa.studies.plan import StudyPlan
 from nioa.studies.processes import Task, in_processes

@@ -4,9 +4,9 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from nioa.errors import InvalidInput
-from nioa.spec import Budget, Name, Seed, Tags
-from nioa.validation import Model, Number, Text
+from nioa.common.errors import InvalidInput
+from nioa.common.validation import Model, Number, Text
+from nioa.problem.spec import Budget, Name, Seed, Tags
 
 ZERO_ERROR = 1e-8
 """Smaller errors count as 0, as in the CEC competitions."""

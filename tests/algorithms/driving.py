@@ -4,8 +4,8 @@ import numpy as np
 from scipy.stats import ortho_group
 
 from nioa.algorithms.registry import ALGORITHMS
-from nioa.plan import make_plan
-from nioa.run import Run
+from nioa.search.plan import make_plan
+from nioa.search.run import Run
 
 _ROTATIONS = {dimension: ortho_group.rvs(dimension, random_state=0) for dimension in (6, 10, 20)}
 

@@ -1,7 +1,7 @@
 """Ways to run the swarm family, with the driver and without it."""
 
-from nioa.plan import make_plan
-from nioa.run import Run
+from nioa.search.plan import make_plan
+from nioa.search.run import Run
 from tests.algorithms.driving import sphere
 
 

@@ -7,8 +7,8 @@ from benchmarks.quality.designs import VESSEL_OPTIMUM, vessel_cost
 from nioa import minimize
 from nioa.algorithms.portfolio import auto
 from nioa.algorithms.portfolio.stages import Stage
-from nioa.plan import make_plan
-from nioa.run import Run
+from nioa.search.plan import make_plan
+from nioa.search.run import Run
 
 pytestmark = pytest.mark.filterwarnings("error")
 

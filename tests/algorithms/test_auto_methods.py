@@ -8,12 +8,12 @@ from scipy.optimize import approx_fprime, rosen
 from scipy.stats import Covariance, multivariate_normal, ortho_group, spearmanr
 
 from nioa import minimize
+from nioa.algorithms.models.surrogate import Features, Hyperparameters, Surrogate, heights
 from nioa.algorithms.portfolio.sampling import latin_hypercube
-from nioa.algorithms.portfolio.surrogate import Features, Hyperparameters, Surrogate, heights
-from nioa.errors import InvalidInput
-from nioa.plan import make_plan
-from nioa.run import Run
-from nioa.scoring import score
+from nioa.common.errors import InvalidInput
+from nioa.problem.scoring import score
+from nioa.search.plan import make_plan
+from nioa.search.run import Run
 
 pytestmark = pytest.mark.filterwarnings("error")
 

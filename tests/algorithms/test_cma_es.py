@@ -6,7 +6,7 @@ from scipy.stats import ortho_group
 
 from nioa.algorithms.evolution.cma import Cma, constants, default_population_size
 from nioa.algorithms.evolution.folding import fold, unfold
-from nioa.errors import InvalidInput
+from nioa.common.errors import InvalidInput
 from tests.algorithms.driving import extreme_settings, finish, plan_for, rotated_ellipsoid, sphere
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")

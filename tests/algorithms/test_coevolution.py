@@ -6,10 +6,10 @@ from scipy import stats
 
 from nioa.algorithms.coevolution import ALGORITHMS
 from nioa.algorithms.coevolution.genetic import cross, mutate
-from nioa.errors import InvalidInput
-from nioa.plan import make_plan
-from nioa.run import Run
-from nioa.studies.reproduction.settings import BUDGETS
+from nioa.common.errors import InvalidInput
+from nioa.search.plan import make_plan
+from nioa.search.run import Run
+from nioa.studies.published.settings import BUDGETS
 from tests.algorithms.test_contract import TROUBLE, bare, bowl, drive, plan_for, sphere
 
 pytestmark = pytest.mark.filterwarnings("error")

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from nioa.algorithms.registry import ALGORITHMS, describe_algorithm
-from nioa.checkpoint import pack, unpack
-from nioa.plan import make_plan
-from nioa.run import Run
+from nioa.common.checkpoint import pack, unpack
+from nioa.search.plan import make_plan
+from nioa.search.run import Run
 
 pytestmark = [pytest.mark.parametrize("name", ALGORITHMS), pytest.mark.filterwarnings("error")]
 

@@ -3,7 +3,7 @@ import pytest
 
 from nioa.algorithms.draws import new_stream
 from nioa.algorithms.swarm.mas import choose_centres
-from nioa.errors import InvalidInput
+from nioa.common.errors import InvalidInput
 from tests.algorithms.driving import bare
 from tests.algorithms.swarm_runs import advance, finished
 

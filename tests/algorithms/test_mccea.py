@@ -9,9 +9,9 @@ from scipy import optimize
 from nioa.algorithms.coevolution import simplex
 from nioa.algorithms.coevolution.children import Child, MultiPopulationParameters, merge
 from nioa.algorithms.coevolution.skeleton import HistoricBest
-from nioa.errors import InvalidInput
-from nioa.plan import make_plan
-from nioa.run import Run
+from nioa.common.errors import InvalidInput
+from nioa.search.plan import make_plan
+from nioa.search.run import Run
 from tests.algorithms.test_contract import bare, plan_for
 
 pytestmark = pytest.mark.filterwarnings("error")

@@ -11,7 +11,7 @@ from nioa.algorithms.evolution.scatter_search import combine, most_diverse
 from nioa.algorithms.trajectory.annealing import metropolis
 from nioa.algorithms.trajectory.gaussian import adapt_steps
 from nioa.algorithms.trajectory.ncs import correlations, select
-from nioa.errors import InvalidInput
+from nioa.common.errors import InvalidInput
 from tests.algorithms.test_contract import TROUBLE, bare, bowl, drive, plan_for, sphere
 
 pytestmark = pytest.mark.filterwarnings("error")

@@ -7,7 +7,7 @@ from nioa.algorithms.draws import new_stream
 from nioa.algorithms.swarm.clpso import refresh_exemplars
 from nioa.algorithms.swarm.fdr import steepest_neighbours
 from nioa.algorithms.swarm.particles import constriction
-from nioa.errors import InvalidInput
+from nioa.common.errors import InvalidInput
 from tests.algorithms.driving import bare, sphere
 from tests.algorithms.swarm_runs import advance, finished
 

@@ -5,7 +5,7 @@ import pytest
 from scipy.special import diric
 
 from nioa.benchmarks import find_benchmark, radiation_pattern
-from nioa.errors import InvalidInput
+from nioa.common.errors import InvalidInput
 from tests.benchmarks.cases import inside
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from nioa.benchmarks import BENCHMARKS, SUITES, find_benchmark
-from nioa.errors import InvalidInput
+from nioa.common.errors import InvalidInput
 from tests.benchmarks.cases import inside, without_noise
 
 every_benchmark = pytest.mark.parametrize("entry", BENCHMARKS.values(), ids=BENCHMARKS)

@@ -7,7 +7,7 @@ from scipy.linalg import block_diag
 from nioa.benchmarks import find_benchmark
 from nioa.benchmarks.benchmark import _instantiate
 from nioa.benchmarks.cec2015 import BIASES, generate_placements
-from nioa.errors import InvalidInput
+from nioa.common.errors import InvalidInput
 from tests.benchmarks.cases import assert_agrees, competition_data, every_dimension, inside
 
 

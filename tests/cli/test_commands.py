@@ -3,8 +3,9 @@ import json
 import pytest
 from typer.testing import CliRunner
 
-from nioa.cli import app, worksheet
-from nioa.errors import InvalidInput
+from nioa.cli import app
+from nioa.cli.worksheets import worksheet
+from nioa.common.errors import InvalidInput
 from tests.service.requests import builtin, endless, external
 
 

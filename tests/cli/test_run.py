@@ -5,8 +5,8 @@ import subprocess
 import psutil
 import pytest
 
-from nioa.cli.program import read_result
-from nioa.errors import InvalidInput
+from nioa.cli.program.command import read_result
+from nioa.common.errors import InvalidInput
 from tests.deployment import Deployment, eventually, is_alive
 from tests.service.requests import external
 

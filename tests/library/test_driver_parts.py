@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from nioa.checkpoint import UnreadableCheckpoint, pack, unpack
-from nioa.history import next_mark
-from nioa.scoring import score
+from nioa.common.checkpoint import UnreadableCheckpoint, pack, unpack
+from nioa.problem.scoring import score
+from nioa.search.history import next_mark
 
 finite = st.floats(allow_nan=False, allow_infinity=False)
 results = st.tuples(finite, st.just(0.0) | st.floats(0, allow_infinity=False))

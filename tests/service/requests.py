@@ -1,7 +1,7 @@
 """Requests and loops that the service's tests share."""
 
-from nioa.plan import make_plan
-from nioa.run import Run
+from nioa.search.plan import make_plan
+from nioa.search.run import Run
 
 BOX = {"bounds": [[-5, 5]] * 3}
 

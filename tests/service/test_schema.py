@@ -2,11 +2,11 @@ import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.runtime.migration import MigrationContext
 
-from nioa.errors import InvalidInput
-from nioa.jobs.database import Database
-from nioa.jobs.schema import migrate
-from nioa.jobs.settings import Settings
-from nioa.jobs.tables import metadata
+from nioa.common.errors import InvalidInput
+from nioa.service.settings import Settings
+from nioa.service.storage.database import Database
+from nioa.service.storage.schema import migrate
+from nioa.service.storage.tables import metadata
 
 
 def test_the_migrations_build_the_declared_schema(service):

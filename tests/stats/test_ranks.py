@@ -5,8 +5,8 @@ import pytest
 from pytest import approx
 from scipy import stats
 
-from nioa.stats import ranks
-from nioa.stats.summary import Moments, agreement, moments
+from nioa.studies.stats import ranks
+from nioa.studies.stats.summary import Moments, agreement, moments
 
 # Demšar (2006), Table 6: the AUC, in thousandths, of C4.5, C4.5+m, C4.5+cf and C4.5+m+cf on 14 data sets.
 # The table prints 975 twice in the 13th row but ranks the two apart.

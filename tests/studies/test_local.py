@@ -13,8 +13,8 @@ from typer.testing import CliRunner
 
 from nioa import run_study
 from nioa.cli.study import app
-from nioa.errors import InvalidInput
-from nioa.run import Run
+from nioa.common.errors import InvalidInput
+from nioa.search.run import Run
 from nioa.studies.journal import Journal
 from nioa.studies.plan import plan_study
 from nioa.studies.processes import in_processes

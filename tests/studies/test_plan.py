@@ -3,9 +3,9 @@ import json
 import pytest
 
 from nioa.benchmarks import SUITES, find_benchmark
-from nioa.errors import InvalidInput
-from nioa.plan import make_plan
-from nioa.run import Run
+from nioa.common.errors import InvalidInput
+from nioa.search.plan import make_plan
+from nioa.search.run import Run
 from nioa.studies.plan import plan_study
 from nioa.studies.result import RunResult, curve_grid, last_value_within, outcome_of, perform
 from tests.studies.samples import SMALL

@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 from scipy import stats
 
-from nioa.errors import InvalidInput
+from nioa.common.errors import InvalidInput
 from nioa.studies.curves import build_curves, curves_to_csv
 from nioa.studies.formats import render
 from nioa.studies.report import build_report

@@ -6,12 +6,12 @@ import typer
 from typer.testing import CliRunner
 
 from nioa.cli.reproduce import reproduce
-from nioa.stats.ranks import friedman
-from nioa.stats.summary import Moments
 from nioa.studies.reproduction.claims import pairwise_claims, ranking_claims
 from nioa.studies.reproduction.columns import Comparison, plan_column, select
 from nioa.studies.reproduction.summary import write_page
 from nioa.studies.result import RunResult
+from nioa.studies.stats.ranks import friedman
+from nioa.studies.stats.summary import Moments
 
 
 def as_published(*tables, spoil=()):

@@ -13,8 +13,8 @@ from nioa.algorithms.coevolution.skeleton import PAPER, Coevolution, Coevolution
 from nioa.algorithms.differential.operators import binomial, current_to_pbest_1, rand_1, select
 from nioa.algorithms.draws import Stream, cauchy, new_stream, normal, uniform
 from nioa.algorithms.repair import move
-from nioa.arrays import Floats, Ints
-from nioa.compiled import kernel
+from nioa.common.arrays import Floats, Ints
+from nioa.common.compiled import kernel
 
 _RATE_PERIOD = 5
 _LEARNING_PERIOD = 25

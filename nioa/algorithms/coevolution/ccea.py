@@ -13,7 +13,7 @@ from pydantic import Field
 from nioa.algorithms.base import Problem
 from nioa.algorithms.coevolution.genetic import GeneticParameters, next_generation
 from nioa.algorithms.coevolution.skeleton import PAPER, Coevolution, CoevolutionState, HistoricBest
-from nioa.arrays import Floats
+from nioa.common.arrays import Floats
 
 
 class TraditionalParameters(GeneticParameters):

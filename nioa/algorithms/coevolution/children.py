@@ -15,9 +15,9 @@ from nioa.algorithms.coevolution import simplex
 from nioa.algorithms.coevolution.genetic import GeneticParameters
 from nioa.algorithms.coevolution.skeleton import HistoricBest
 from nioa.algorithms.ordering import check_ascending
-from nioa.arrays import Floats, Ints
-from nioa.compiled import kernel
-from nioa.errors import InvalidInput
+from nioa.common.arrays import Floats, Ints
+from nioa.common.compiled import kernel
+from nioa.common.errors import InvalidInput
 
 CONVERGED_SIZE = 2
 _COLLAPSED_BELOW = 1e-14

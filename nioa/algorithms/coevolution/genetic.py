@@ -11,8 +11,8 @@ from nioa.algorithms.base import Probability
 from nioa.algorithms.coevolution.skeleton import CoevolutionParameters
 from nioa.algorithms.draws import Stream, index_below, new_stream, uniform
 from nioa.algorithms.repair import reflect
-from nioa.arrays import Floats
-from nioa.compiled import kernel
+from nioa.common.arrays import Floats
+from nioa.common.compiled import kernel
 
 
 class GeneticParameters(CoevolutionParameters):

@@ -7,8 +7,8 @@ import numpy as np
 from pydantic import BeforeValidator
 
 from nioa.algorithms.base import Problem
-from nioa.arrays import Ints
-from nioa.errors import InvalidInput, quote, suggest
+from nioa.common.arrays import Ints
+from nioa.common.errors import InvalidInput, quote, suggest
 
 
 def _check_member(member: object) -> object:

@@ -19,7 +19,7 @@ from nioa.algorithms.coevolution.children import (
 from nioa.algorithms.coevolution.genetic import next_generation
 from nioa.algorithms.coevolution.simplex import CANDIDATES
 from nioa.algorithms.coevolution.skeleton import PAPER, Coevolution, CoevolutionState, HistoricBest
-from nioa.arrays import Bools, Floats
+from nioa.common.arrays import Bools, Floats
 
 # The children may cover the whole range, so redrawing has to stop somewhere.
 _REDRAWS = 20

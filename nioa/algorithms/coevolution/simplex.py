@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from nioa.arrays import Floats
-from nioa.compiled import kernel
+from nioa.common.arrays import Floats
+from nioa.common.compiled import kernel
 
 # Reflection, expansion, outside and inside contraction, in lengths from the worst vertex to the centroid.
 _REACHES = (1.0, 2.0, 0.5, -0.5)

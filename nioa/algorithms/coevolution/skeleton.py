@@ -14,9 +14,9 @@ from pydantic import Field
 
 from nioa.algorithms.base import MAX_POPULATION, Algorithm, Problem
 from nioa.algorithms.coevolution.groups import Groups, columns_of, default_groups
-from nioa.arrays import Floats, Ints
-from nioa.compiled import kernel
-from nioa.validation import Model
+from nioa.common.arrays import Floats, Ints
+from nioa.common.compiled import kernel
+from nioa.common.validation import Model
 
 PAPER = (
     "Peng, Liu and Jin (2016), A dynamic optimization approach to the design of cooperative "

@@ -11,7 +11,7 @@ from nioa.algorithms.covariance import EigenParameters, EigenSystem, covariance_
 from nioa.algorithms.differential.jade import Jade, JadeParameters, JadeState
 from nioa.algorithms.differential.operators import binomial
 from nioa.algorithms.draws import Stream
-from nioa.arrays import Floats, Ints
+from nioa.common.arrays import Floats, Ints
 
 _NO_ROWS: Ints = np.empty(0, np.int64)
 

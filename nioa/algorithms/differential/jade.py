@@ -11,8 +11,8 @@ from nioa.algorithms.base import Probability
 from nioa.algorithms.differential.operators import current_to_pbest_1, draw_controls, extend_archive
 from nioa.algorithms.differential.skeleton import DeParameters, DeState, DifferentialEvolution
 from nioa.algorithms.draws import Stream
-from nioa.arrays import Bools, Floats
-from nioa.compiled import kernel
+from nioa.common.arrays import Bools, Floats
+from nioa.common.compiled import kernel
 
 
 class JadeParameters(DeParameters):

@@ -10,8 +10,8 @@ from nioa.algorithms.base import Probability
 from nioa.algorithms.differential.operators import rand_1
 from nioa.algorithms.differential.skeleton import BoundRepair, DeParameters, DeState, DifferentialEvolution
 from nioa.algorithms.draws import Stream, uniform
-from nioa.arrays import Bools, Floats
-from nioa.compiled import kernel
+from nioa.common.arrays import Bools, Floats
+from nioa.common.compiled import kernel
 
 
 class JdeParameters(DeParameters):

@@ -7,8 +7,8 @@ A mutation returns each individual's *step* `v - x` towards its mutant, and a cr
 import numpy as np
 
 from nioa.algorithms.draws import Stream, cauchy, index_below, normal, uniform
-from nioa.arrays import Floats, Ints
-from nioa.compiled import kernel
+from nioa.common.arrays import Floats, Ints
+from nioa.common.compiled import kernel
 
 
 @kernel

@@ -10,8 +10,8 @@ from nioa.algorithms.base import MAX_POPULATION, Problem
 from nioa.algorithms.differential.operators import add_difference, draw_donors
 from nioa.algorithms.differential.skeleton import BoundRepair, DeParameters, DeState, DifferentialEvolution
 from nioa.algorithms.draws import Stream, index_below, normal, uniform
-from nioa.arrays import Bools, Floats, Ints
-from nioa.compiled import kernel
+from nioa.common.arrays import Bools, Floats, Ints
+from nioa.common.compiled import kernel
 
 _STRATEGIES = ("rand_1", "rand_to_best_2", "rand_2", "current_to_rand_1")
 _RAND_1, _RAND_TO_BEST_2, _RAND_2, _CURRENT_TO_RAND_1 = range(len(_STRATEGIES))

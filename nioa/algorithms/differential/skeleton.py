@@ -12,8 +12,8 @@ from nioa.algorithms.base import MAX_POPULATION
 from nioa.algorithms.differential.operators import binomial, select
 from nioa.algorithms.draws import Stream, new_stream
 from nioa.algorithms.repair import Repair, move
-from nioa.arrays import Bools, Floats
-from nioa.validation import Model
+from nioa.common.arrays import Bools, Floats
+from nioa.common.validation import Model
 
 BoundRepair = Annotated[
     Repair,

@@ -12,8 +12,8 @@ import numpy as np
 
 from nioa.algorithms.covariance import decompose
 from nioa.algorithms.evolution.folding import fold, unfold
-from nioa.arrays import Floats, Ints
-from nioa.compiled import kernel
+from nioa.common.arrays import Floats, Ints
+from nioa.common.compiled import kernel
 
 _MAX_CONDITION = 1e14
 _MIN_STEP, _MAX_STEP = 1e-200, 1e30

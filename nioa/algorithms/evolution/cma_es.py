@@ -7,9 +7,9 @@ from pydantic import Field
 from nioa.algorithms.base import MAX_POPULATION, Algorithm, Problem
 from nioa.algorithms.covariance import covariance_memory
 from nioa.algorithms.evolution.cma import Cma, default_population_size
-from nioa.arrays import Floats
-from nioa.errors import InvalidInput
-from nioa.validation import Model
+from nioa.common.arrays import Floats
+from nioa.common.errors import InvalidInput
+from nioa.common.validation import Model
 
 _DEFAULT_TOTAL_GROWTH = 64
 

@@ -10,8 +10,8 @@ import math
 import numpy as np
 
 from nioa.algorithms.repair import reflect
-from nioa.arrays import Floats
-from nioa.compiled import kernel
+from nioa.common.arrays import Floats
+from nioa.common.compiled import kernel
 
 _MARGIN = 0.05
 _STRAIGHT, _TURN = 1 - _MARGIN, 1 + _MARGIN

@@ -14,9 +14,9 @@ from pydantic import Field, model_validator
 from nioa.algorithms.base import MAX_POPULATION, Algorithm, Probability, Problem
 from nioa.algorithms.draws import Stream, index_below, new_stream, uniform
 from nioa.algorithms.ordering import check_ascending
-from nioa.arrays import Floats, Ints
-from nioa.compiled import kernel
-from nioa.validation import Model
+from nioa.common.arrays import Floats, Ints
+from nioa.common.compiled import kernel
+from nioa.common.validation import Model
 
 
 class Gl25Parameters(Model):

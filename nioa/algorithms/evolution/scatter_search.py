@@ -15,8 +15,8 @@ from nioa.algorithms.base import MAX_POPULATION, Algorithm, Problem
 from nioa.algorithms.draws import Stream, index_below, new_stream, uniform
 from nioa.algorithms.ordering import check_ascending
 from nioa.algorithms.trajectory.gaussian import StepParameters, adapt_steps, describe_steps, mutate
-from nioa.arrays import Floats, Ints
-from nioa.compiled import kernel
+from nioa.common.arrays import Floats, Ints
+from nioa.common.compiled import kernel
 
 
 class ScatterParameters(StepParameters):

@@ -14,8 +14,8 @@ from nioa.algorithms.portfolio.modelled import Modelled
 from nioa.algorithms.portfolio.sampling import fingerprints, without_repeats
 from nioa.algorithms.portfolio.shade import LShade
 from nioa.algorithms.portfolio.stages import Stage, choose_stages, is_discrete
-from nioa.arrays import Floats
-from nioa.validation import Model
+from nioa.common.arrays import Floats
+from nioa.common.validation import Model
 
 _REMEMBERED_POINTS = 5000
 _LEVEL_SCORES = 1e-13

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from nioa.algorithms.base import Problem
+from nioa.algorithms.models.surrogate import Features, Surrogate
 from nioa.algorithms.portfolio.modelled import Modelled, ModelledParameters, ModelledState, training_size
 from nioa.algorithms.portfolio.sampling import are_new, fingerprints, neighbours
-from nioa.algorithms.portfolio.surrogate import Features, Surrogate
-from nioa.arrays import Floats
+from nioa.common.arrays import Floats
 
 _WIDEST_RADIUS = 0.5
 _NARROWEST_RADIUS = 1e-5

@@ -9,10 +9,10 @@ from pydantic import Field
 from scipy.spatial.distance import cdist
 
 from nioa.algorithms.base import Algorithm, Problem
+from nioa.algorithms.models.surrogate import Features, Hyperparameters, Surrogate
 from nioa.algorithms.portfolio.sampling import latin_hypercube, whole_batches
-from nioa.algorithms.portfolio.surrogate import Features, Hyperparameters, Surrogate
-from nioa.arrays import Floats, Ints
-from nioa.validation import Model
+from nioa.common.arrays import Floats, Ints
+from nioa.common.validation import Model
 
 MAX_BATCH = 256
 _MAX_TRAINING_SIZE = 300

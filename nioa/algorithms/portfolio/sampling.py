@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from nioa.algorithms.base import Problem
-from nioa.arrays import Bools, Floats
+from nioa.common.arrays import Bools, Floats
 
 _SPARE_TRIES = 100
 

@@ -9,9 +9,9 @@ from nioa.algorithms.base import MAX_POPULATION, Probability, Problem
 from nioa.algorithms.differential.operators import current_to_pbest_1, draw_controls, extend_archive
 from nioa.algorithms.differential.skeleton import DeParameters, DeState, DifferentialEvolution
 from nioa.algorithms.draws import Stream, index_below
-from nioa.arrays import Bools, Floats
-from nioa.compiled import kernel
-from nioa.errors import InvalidInput
+from nioa.common.arrays import Bools, Floats
+from nioa.common.compiled import kernel
+from nioa.common.errors import InvalidInput
 
 _LARGEST_GAIN = 1e200
 

@@ -12,7 +12,7 @@ from nioa.algorithms.portfolio.gp_search import GpSearch, feature_count
 from nioa.algorithms.portfolio.modelled import MAX_BATCH
 from nioa.algorithms.portfolio.sampling import whole_batches
 from nioa.algorithms.portfolio.shade import LShade
-from nioa.validation import Model
+from nioa.common.validation import Model
 
 # Stored stages name these, so none may ever be removed.
 _METHODS: dict[str, type[AnyAlgorithm]] = {

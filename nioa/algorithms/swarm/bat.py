@@ -14,8 +14,8 @@ from nioa.algorithms.acos import ACOS_REFERENCE, Acos, AcosParameters, Host, Hos
 from nioa.algorithms.base import MAX_POPULATION
 from nioa.algorithms.draws import new_stream
 from nioa.algorithms.repair import move
-from nioa.arrays import Floats
-from nioa.validation import Model
+from nioa.common.arrays import Floats
+from nioa.common.validation import Model
 
 
 class BatParameters(Model):

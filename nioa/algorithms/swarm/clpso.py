@@ -21,8 +21,8 @@ from nioa.algorithms.swarm.particles import (
     SwarmParameters,
     SwarmState,
 )
-from nioa.arrays import Bools, Floats, Ints
-from nioa.compiled import kernel
+from nioa.common.arrays import Bools, Floats, Ints
+from nioa.common.compiled import kernel
 
 
 class ClpsoParameters(SwarmParameters):

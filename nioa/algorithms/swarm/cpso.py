@@ -22,9 +22,9 @@ from nioa.algorithms.swarm.particles import (
     VelocityLimit,
     interpolate,
 )
-from nioa.arrays import Floats, Ints
-from nioa.compiled import kernel
-from nioa.errors import InvalidInput
+from nioa.common.arrays import Floats, Ints
+from nioa.common.compiled import kernel
+from nioa.common.errors import InvalidInput
 
 
 class CpsoParameters(SwarmParameters):

@@ -16,8 +16,8 @@ from nioa.algorithms.swarm.particles import (
     SwarmParameters,
     SwarmState,
 )
-from nioa.arrays import Floats
-from nioa.compiled import kernel
+from nioa.common.arrays import Floats
+from nioa.common.compiled import kernel
 
 
 class FdrParameters(SwarmParameters):

@@ -11,7 +11,7 @@ import numpy as np
 from pydantic import Field
 
 from nioa.algorithms.swarm.particles import SkipOutside, Swarm, SwarmParameters, SwarmState, constriction
-from nioa.arrays import Floats
+from nioa.common.arrays import Floats
 
 
 class FipsParameters(SwarmParameters):

@@ -13,10 +13,10 @@ from nioa.algorithms.base import MAX_POPULATION, Algorithm, Problem
 from nioa.algorithms.draws import Stream, index_below, new_stream
 from nioa.algorithms.repair import Repair, move
 from nioa.algorithms.swarm.memory import Memory, tournament
-from nioa.arrays import Floats
-from nioa.compiled import kernel
-from nioa.errors import InvalidInput
-from nioa.validation import Model
+from nioa.common.arrays import Floats
+from nioa.common.compiled import kernel
+from nioa.common.errors import InvalidInput
+from nioa.common.validation import Model
 
 
 class MasParameters(Model):

@@ -6,8 +6,8 @@ from typing import Self
 import numpy as np
 
 from nioa.algorithms.draws import Stream, index_below
-from nioa.arrays import Bools, Floats
-from nioa.compiled import kernel
+from nioa.common.arrays import Bools, Floats
+from nioa.common.compiled import kernel
 
 
 @kernel

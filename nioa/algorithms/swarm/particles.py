@@ -11,9 +11,9 @@ from pydantic import Field
 from nioa.algorithms.acos import Host, HostState
 from nioa.algorithms.base import MAX_POPULATION
 from nioa.algorithms.swarm.memory import Memory
-from nioa.arrays import Bools, Floats
-from nioa.compiled import kernel
-from nioa.validation import Model
+from nioa.common.arrays import Bools, Floats
+from nioa.common.compiled import kernel
+from nioa.common.validation import Model
 
 SwarmSize = Annotated[int, Field(ge=2, le=MAX_POPULATION, description="The number of particles.")]
 Acceleration = Annotated[float, Field(ge=0, le=10)]

@@ -14,8 +14,8 @@ from nioa.algorithms.swarm.particles import (
     SwarmState,
     constriction,
 )
-from nioa.arrays import Floats
-from nioa.errors import InvalidInput
+from nioa.common.arrays import Floats
+from nioa.common.errors import InvalidInput
 
 _COGNITIVE = "The pull of a particle's own best point, c1."
 _SOCIAL = "The pull of the swarm's best point, c2."

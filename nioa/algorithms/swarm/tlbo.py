@@ -14,9 +14,9 @@ from nioa.algorithms.base import MAX_POPULATION
 from nioa.algorithms.draws import Stream, index_below, new_stream
 from nioa.algorithms.repair import move
 from nioa.algorithms.swarm.memory import Memory, other_member
-from nioa.arrays import Floats
-from nioa.compiled import kernel
-from nioa.validation import Model
+from nioa.common.arrays import Floats
+from nioa.common.compiled import kernel
+from nioa.common.validation import Model
 
 
 class TlboParameters(Model):

@@ -7,9 +7,9 @@ import numpy as np
 from pydantic import Field
 
 from nioa.algorithms.repair import reflect
-from nioa.arrays import Floats
-from nioa.compiled import kernel
-from nioa.validation import Model
+from nioa.common.arrays import Floats
+from nioa.common.compiled import kernel
+from nioa.common.validation import Model
 
 _BOX_WIDTH = 2.0
 # Between these, a squared distance over a squared step stays a finite double.

@@ -12,8 +12,8 @@ from pydantic import Field
 from nioa.algorithms.base import MAX_POPULATION
 from nioa.algorithms.trajectory.gaussian import StepParameters
 from nioa.algorithms.trajectory.searchers import Searchers
-from nioa.arrays import Bools, Floats
-from nioa.compiled import kernel
+from nioa.common.arrays import Bools, Floats
+from nioa.common.compiled import kernel
 
 _REFERENCE = "Tang, Yang and Yao (2016), Negatively correlated search"
 # A generation compares every pair of searchers.

@@ -8,8 +8,8 @@ import numpy as np
 
 from nioa.algorithms.base import Algorithm
 from nioa.algorithms.trajectory.gaussian import StepParameters, adapt_steps, describe_steps, mutate
-from nioa.arrays import Bools, Floats
-from nioa.compiled import kernel
+from nioa.common.arrays import Bools, Floats
+from nioa.common.compiled import kernel
 
 P = TypeVar("P", bound=StepParameters)
 

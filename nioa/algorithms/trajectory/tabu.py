@@ -12,8 +12,8 @@ from pydantic import Field
 
 from nioa.algorithms.base import MAX_POPULATION, Algorithm, Problem
 from nioa.algorithms.trajectory.gaussian import StepParameters, adapt_steps, describe_steps, mutate
-from nioa.arrays import Bools, Floats
-from nioa.compiled import kernel
+from nioa.common.arrays import Bools, Floats
+from nioa.common.compiled import kernel
 
 # The balls may cover nearly all that a step can reach, so redrawing has to stop somewhere.
 _REDRAWS = 20

@@ -3,11 +3,11 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from nioa.stats import ranks
-from nioa.stats.summary import moments
 from nioa.studies.document import Table
 from nioa.studies.reproduction.columns import Comparison
 from nioa.studies.result import counted, outcome_of
+from nioa.studies.stats import ranks
+from nioa.studies.stats.summary import moments
 
 _Functions = dict[str, Comparison]
 """One algorithm's cells that have runs, by function."""

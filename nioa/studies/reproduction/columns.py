@@ -5,15 +5,15 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from nioa.errors import InvalidInput, quote, suggest
-from nioa.stats.summary import Agreement, Moments
+from nioa.common.errors import InvalidInput, quote, suggest
 from nioa.studies.journal import Journal
 from nioa.studies.plan import StudyPlan, plan_study
 from nioa.studies.progress import progress_bar
-from nioa.studies.reproduction.published import Figure, published_figures
-from nioa.studies.reproduction.settings import study_settings
+from nioa.studies.published.figures import Figure, published_figures
+from nioa.studies.published.settings import study_settings
 from nioa.studies.result import RunResult
 from nioa.studies.runner import finished_runs, run_locally
+from nioa.studies.stats.summary import Agreement, Moments
 
 
 @dataclass(frozen=True)

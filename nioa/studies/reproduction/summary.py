@@ -4,8 +4,8 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 
-from nioa.csv_text import to_csv
-from nioa.errors import InvalidInput
+from nioa.common.csv_text import to_csv
+from nioa.common.errors import InvalidInput
 from nioa.studies.document import Table, figure_text
 from nioa.studies.markdown import table_lines
 from nioa.studies.reproduction.claims import pairwise_claims, ranking_claims

@@ -1,0 +1,1 @@
+"""Models of evaluated points, apart from the searches that use them."""

@@ -1,0 +1,1 @@
+"""Evaluating trials with the user's program."""

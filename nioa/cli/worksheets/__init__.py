@@ -1,0 +1,1 @@
+"""Trials that go to a spreadsheet and come back with results."""

@@ -1,0 +1,1 @@
+"""What every level uses: errors, validation, arrays, compilation, checkpoints, JSON and CSV text."""

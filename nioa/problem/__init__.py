@@ -1,0 +1,1 @@
+"""What a user declares, and how its results are read and judged."""

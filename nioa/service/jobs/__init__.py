@@ -1,0 +1,1 @@
+"""Jobs and studies as their owners see them."""

@@ -1,0 +1,61 @@
+"""Writing and reading what a job has reached: alike for built-in and external jobs."""
+
+import json
+import time
+from typing import Any
+
+from pydantic_core import to_json
+from sqlalchemy import Connection, bindparam, select
+
+from nioa.search.history import HistoryItem
+from nioa.service.jobs.views import Record
+from nioa.service.storage.tables import checkpoints, history_chunks, jobs
+
+_UPDATE_JOB = jobs.update().where(jobs.c.number == bindparam("job")).returning(jobs)
+_OF_JOB = checkpoints.c.job == bindparam("number")
+_READ_CHECKPOINT = select(checkpoints.c.data).where(_OF_JOB)
+_REPLACE_CHECKPOINT = checkpoints.update().where(_OF_JOB)
+_DROP_HISTORY_FROM = history_chunks.delete().where(
+    history_chunks.c.job == bindparam("job"), history_chunks.c.first_evaluations >= bindparam("first")
+)
+
+
+def update_job(connection: Connection, number: int, values: dict[str, Any]) -> Record:
+    return connection.execute(_UPDATE_JOB, {"job": number, **values}).one()
+
+
+def ending(stop_reason: str, evaluations: int, failed_evaluations: int) -> dict[str, Any]:
+    """The column values of a job that has reached one of its reasons to stop."""
+    if evaluations and failed_evaluations == evaluations:
+        failure = f"every evaluation failed ({evaluations:,} of them), so there is no best point"
+        return {"status": "failed", "stop_reason": stop_reason, "failure": failure}
+    return {"status": "succeeded", "stop_reason": stop_reason, "failure": None}
+
+
+def end_job(connection: Connection, number: int, values: dict[str, Any]) -> Record:
+    connection.execute(checkpoints.delete().where(_OF_JOB), {"number": number})
+    return update_job(connection, number, values | {"finished_at": time.time(), "lease_token": None})
+
+
+def read_checkpoint(connection: Connection, number: int) -> bytes | None:
+    return connection.execute(_READ_CHECKPOINT, {"number": number}).scalar()
+
+
+def write_checkpoint(connection: Connection, number: int, data: bytes) -> None:
+    if not connection.execute(_REPLACE_CHECKPOINT, {"number": number, "data": data}).rowcount:
+        connection.execute(checkpoints.insert(), {"job": number, "data": data})
+
+
+def append_history(connection: Connection, number: int, items: list[HistoryItem]) -> None:
+    if items:
+        first = items[0]["evaluations"]
+        # A commit whose acknowledgement was lost is repeated, with the same first item.
+        connection.execute(_DROP_HISTORY_FROM, {"job": number, "first": first})
+        chunk = {"job": number, "first_evaluations": first, "entries": to_json(items).decode()}
+        connection.execute(history_chunks.insert(), chunk)
+
+
+def read_history(connection: Connection, number: int) -> list[HistoryItem]:
+    query = select(history_chunks.c.entries).where(history_chunks.c.job == number)
+    chunks = connection.execute(query.order_by(history_chunks.c.first_evaluations)).scalars()
+    return [item for chunk in chunks for item in json.loads(chunk)]

@@ -1,0 +1,1 @@
+"""An external job's trials: asking, telling and the record."""

@@ -1,0 +1,1 @@
+"""Built-in work: its queue, and the loop that workers run."""

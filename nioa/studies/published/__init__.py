@@ -1,0 +1,1 @@
+"""The papers' figures, and the settings that they were measured under."""
