@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from typing import Annotated, Any, TypeVar
 
-import anyio
 import numpy as np
 from fastapi import Response
 from pydantic import Field
 from typing_extensions import TypedDict
 
+from api.computing import EVALUATIONS
 from api.routing import Caller, json_answer, make_router
 from nioa.algorithms.registry import ALGORITHMS, describe_algorithm, find_algorithm
 from nioa.benchmarks import BENCHMARKS, Benchmark, Instance, find_benchmark, radiation_pattern
@@ -23,8 +23,6 @@ from nioa.service.settings import Settings
 T = TypeVar("T")
 Point = Annotated[list[Number], Field(min_length=1, fail_fast=True)]
 router = make_router("", "Catalogue")
-# Evaluating must not take the threads that jobs are served from.
-_EVALUATIONS_AT_ONCE = anyio.CapacityLimiter(2)
 
 
 class AlgorithmEntry(TypedDict):
@@ -138,7 +136,7 @@ async def evaluate(call: Caller, name: str, body: Evaluate) -> Response:
         instance = _instance(benchmark, len(points[0]), body.parameters, "points", call.service.settings)
         return instance.evaluate(points, np.random.default_rng(body.seed)).tolist()
 
-    values = await anyio.to_thread.run_sync(compute, limiter=_EVALUATIONS_AT_ONCE) if points else []
+    values = await EVALUATIONS.run(compute) if points else []
     return json_answer({"values": values})
 
 
@@ -151,4 +149,4 @@ async def get_pattern(call: Caller, name: str, body: Design) -> Response:
         instance = _instance(benchmark, len(body.x), body.parameters, "x", call.service.settings)
         return radiation_pattern(instance, np.array(body.x))
 
-    return json_answer(await anyio.to_thread.run_sync(compute, limiter=_EVALUATIONS_AT_ONCE))
+    return json_answer(await EVALUATIONS.run(compute))

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from typing import Annotated, Literal
 
-import anyio
 from fastapi import Body, Query, Response
 
+from api.computing import REPORTS
 from api.routing import (
     Call,
     Caller,
@@ -48,8 +48,6 @@ _EXAMPLE = {
     "runs": 5,
     "evaluations_per_dimension": 1000,
 }
-# A report holds all of a study's results in memory.
-_REPORTS_AT_ONCE = anyio.CapacityLimiter(2)
 
 
 @router.post("", status_code=201, response_model=Study)
@@ -86,7 +84,7 @@ async def _from_results(
     def read_and_write() -> str | bytes:
         return write(*studies.read_results(call.service.database, call.owner, id))
 
-    content = await anyio.to_thread.run_sync(read_and_write, limiter=_REPORTS_AT_ONCE)
+    content = await REPORTS.run(read_and_write)
     extension, media_type = _FILE_TYPES[format]
     return Response(content, media_type=media_type, headers=download(f"{name}-{id}.{extension}"))
 

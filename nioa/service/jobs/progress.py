@@ -9,9 +9,10 @@ from sqlalchemy import Connection, bindparam, select
 
 from nioa.search.history import HistoryItem
 from nioa.service.jobs.views import Record
+from nioa.service.storage.rows import Rows
 from nioa.service.storage.tables import checkpoints, history_chunks, jobs
 
-_UPDATE_JOB = jobs.update().where(jobs.c.number == bindparam("job")).returning(jobs)
+_JOBS = Rows(jobs)
 _OF_JOB = checkpoints.c.job == bindparam("number")
 _READ_CHECKPOINT = select(checkpoints.c.data).where(_OF_JOB)
 _REPLACE_CHECKPOINT = checkpoints.update().where(_OF_JOB)
@@ -21,7 +22,7 @@ _DROP_HISTORY_FROM = history_chunks.delete().where(
 
 
 def update_job(connection: Connection, number: int, values: dict[str, Any]) -> Record:
-    return connection.execute(_UPDATE_JOB, {"job": number, **values}).one()
+    return _JOBS.update(connection, number, values)
 
 
 def ending(stop_reason: str, evaluations: int, failed_evaluations: int) -> dict[str, Any]:

@@ -104,8 +104,8 @@ def cancel_study(database: Database, owner: str, id: str) -> Study:
         row = STUDIES.find(connection, owner, id, lock=True)
         if row.status in UNFINISHED:
             connection.execute(jobs.delete().where(jobs.c.study == row.number))
-            cancelled = {"study": row.number, "status": "cancelled", "finished_at": time.time()}
-            row = connection.execute(_UPDATE.returning(studies), cancelled).one()
+            cancelled = {"status": "cancelled", "finished_at": time.time()}
+            row = STUDIES.rows.update(connection, row.number, cancelled)
             logger.info("study=%s cancelled", id)
     return study_view(row)
 

@@ -17,6 +17,7 @@ from nioa.service.errors import Conflict, NotFound, TooMany
 from nioa.service.jobs.views import UNFINISHED, Page, Record, T
 from nioa.service.settings import Settings
 from nioa.service.storage.database import Database
+from nioa.service.storage.rows import Rows
 from nioa.service.storage.tables import job_tags, jobs, studies, study_tags
 
 KEYLESS = ""
@@ -46,6 +47,7 @@ def check_same_request(stored: str, sent: str) -> None:
 class Submissions:
     def __init__(self, table: Table, tags: Table, noun: str) -> None:
         self.table, self._tags, self._noun = table, tags, noun
+        self.rows = Rows(table)
         self._find = select(table).where(table.c.id == bindparam("id"), table.c.owner == bindparam("owner"))
         self._lock = self._find.with_for_update()
 
@@ -67,7 +69,7 @@ class Submissions:
         values: dict[str, Any],
     ) -> Record:
         """Store a submission, or return the one already made under this idempotency key."""
-        table, digest = self.table, idempotency_key and fingerprint(request)
+        table, digest = self.table, fingerprint(request) if idempotency_key else None
         with database.write() as connection:
             if not database.is_sqlite:
                 # One submission of an owner at a time, so that neither the key nor the limit can be raced.
@@ -79,8 +81,8 @@ class Submissions:
                     return earlier
             _check_room(connection, settings, owner)
             identity = {"id": new_id(), "owner": owner, "created_at": time.time()}
-            idempotency = {"idempotency_key": idempotency_key, "fingerprint": digest}
-            row = connection.execute(table.insert().returning(table), identity | idempotency | values).one()
+            idempotency = {"idempotency_key": idempotency_key or None, "fingerprint": digest}
+            row = self.rows.insert(connection, identity | idempotency | values)
             if tag_rows := [{"parent": row.number, "tag": tag} for tag in set(tags)]:
                 connection.execute(self._tags.insert(), tag_rows)
             return row

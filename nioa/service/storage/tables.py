@@ -66,6 +66,8 @@ api_keys = Table(
     Column("revoked_at", Double),
 )
 
+retired_secrets = Table("retired_secrets", metadata, Column("digest", Text, primary_key=True))
+
 studies = Table(
     "studies",
     metadata,

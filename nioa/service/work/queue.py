@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from sqlalchemy import ColumnElement, Connection, bindparam, func, select
 
 from nioa.service.jobs.progress import read_checkpoint, update_job
-from nioa.service.jobs.submissions import NOBODY, new_id
+from nioa.service.jobs.submissions import JOBS, NOBODY, new_id
 from nioa.service.jobs.views import UNFINISHED, Record
 from nioa.service.storage.database import Database
 from nioa.service.storage.tables import jobs, studies
@@ -93,7 +93,7 @@ def _start_study_run(connection: Connection, study: Record, lease: dict[str, obj
     }
     run = {"study": study.number, "study_run": study.started_runs, "attempts": 1}
     times = {"created_at": now, "started_at": now}
-    return connection.execute(jobs.insert().returning(jobs), hidden | run | times | lease).one()
+    return JOBS.rows.insert(connection, hidden | run | times | lease)
 
 
 def holds(connection: Connection, claim: Claim, *, lock: bool = True) -> bool:
