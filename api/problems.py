@@ -13,7 +13,8 @@ from starlette.exceptions import HTTPException
 from typing_extensions import TypedDict
 
 from nioa.common.errors import InvalidInput, quote
-from nioa.common.validation import explain, make_storable
+from nioa.common.text import make_storable
+from nioa.common.validation import explain
 from nioa.service.errors import Conflict, NotFound, StorageUnavailable, TooMany
 
 logger = logging.getLogger("nioa.api")

@@ -1,24 +1,12 @@
 """The base of every input model, and the translation of pydantic's errors into ours."""
 
-import re
 from typing import Annotated, Any, Self, get_args
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Strict, ValidationError, model_validator
 from pydantic_core import ErrorDetails
 
 from nioa.common.errors import InvalidInput, join_path, quote, suggest
-
-_UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
-
-
-def check_storable(text: str) -> str:
-    if _UNSTORABLE.search(text):
-        raise ValueError("holds a NUL character or half a surrogate pair; remove it")
-    return text
-
-
-def make_storable(text: str) -> str:
-    return _UNSTORABLE.sub("\ufffd", text)
+from nioa.common.text import check_storable
 
 
 def refuse_boolean(value: object) -> object:

@@ -6,7 +6,8 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from nioa.common.errors import InvalidInput, quote, suggest
-from nioa.common.validation import Model, Number, Text, check_storable, lower_case
+from nioa.common.text import check_storable
+from nioa.common.validation import Model, Number, Text, lower_case
 
 LARGEST_INTEGER = 2**52
 

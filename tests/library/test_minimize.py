@@ -94,7 +94,7 @@ def test_when_every_evaluation_fails():
 @pytest.mark.parametrize(
     ("function", "options", "message"),
     [
-        (lambda x: x, {}, "one number"),
+        (lambda x: x, {}, "a result is a number"),
         (lambda x: 0, {"constraints": 2}, "declares 2"),
         (np.sum, {"vectorized": True}, "must return"),
         (rosen, {"algorithm": "jadee"}, "did you mean 'jade'"),

@@ -6,7 +6,8 @@ from typing import Annotated
 from pydantic import BeforeValidator, Field, WithJsonSchema
 
 from nioa.common.errors import quote
-from nioa.common.validation import Model, make_storable, refuse_boolean
+from nioa.common.text import make_storable
+from nioa.common.validation import Model, refuse_boolean
 from nioa.problem.spec import MAX_SEED
 
 MAX_WAIT_SECONDS = 60
