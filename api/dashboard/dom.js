@@ -7,6 +7,7 @@ export function h(tag, properties = {}, ...children) {
 
 export const card = (title, ...content) => h("section", { className: "card" }, title ? h("h2", {}, title) : null, ...content);
 export const badge = (status) => h("span", { className: `status ${status}` }, status);
+export const bestValue = ({ best }) => (best?.feasible === false ? `${show(best.value)} (infeasible)` : best?.value);
 export const button = (text, onclick) => h("button", { type: "button", onclick }, text);
 export const titleOf = (found) => found.name || found.id.slice(0, 8);
 export const labelled = (text, control) => h("label", {}, text, Object.assign(control, { ariaLabel: text }));

@@ -1,6 +1,6 @@
 import { api, download, endingButtons, hasEnded } from "./api.js";
 import { chart, historyLine, plot } from "./charts.js";
-import { badge, card, facts, h, refill, region, select, show, table, titleOf } from "./dom.js";
+import { badge, bestValue, card, facts, h, refill, region, select, show, table, titleOf } from "./dom.js";
 
 export function jobPage(id) {
   const [title, summary, best, outstanding, failed] = [h("h1"), h("div"), region(), region(), region()];
@@ -48,7 +48,7 @@ export function jobPage(id) {
     patternCard.hidden = !(job.best && benchmark?.startsWith("antenna"));
     for (const part of [...trialCards, trialsCsv]) part.hidden = Boolean(benchmark);
     refill(summary, facts({
-      Status: badge(job.status), "Best value": job.best?.value, Error: job.best?.error,
+      Status: badge(job.status), "Best value": bestValue(job), Error: job.best?.error,
       Feasible: job.objective.constraints ? job.best?.feasible : null,
       Evaluations: `${show(job.evaluations)} / ${show(job.max_evaluations)}`, Failed: job.failed_evaluations || null,
       Objective: benchmark ?? "your own", Algorithm: job.strategy, Seed: String(job.seed), Tags: job.tags.join(", "), Failure: job.failure,

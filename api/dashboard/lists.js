@@ -1,5 +1,5 @@
 import { api } from "./api.js";
-import { badge, button, card, h, labelled, refill, region, select, show, table, titleOf } from "./dom.js";
+import { badge, bestValue, button, card, h, labelled, refill, region, select, show, table, titleOf } from "./dom.js";
 
 const STATUSES = ["any", "queued", "running", "succeeded", "failed", "cancelled"];
 
@@ -18,7 +18,7 @@ export function listPage(kind) {
     const onchange = () => chosen.delete(job.id) || chosen.add(job.id);
     const box = h("input", { type: "checkbox", id: `pick-${job.id}`, ariaLabel: `Select ${titleOf(job)}`, checked: chosen.has(job.id), onchange });
     const done = `${show(job.evaluations)} / ${show(job.max_evaluations)}`;
-    return [box, ...common(job), job.algorithm, job.objective.benchmark ?? "your own", done, job.best?.value, created(job)];
+    return [box, ...common(job), job.algorithm, job.objective.benchmark ?? "your own", done, bestValue(job), created(job)];
   }
   function studyRow(study) {
     const done = `${show(study.progress.finished_runs)} / ${show(study.progress.total_runs)}`;

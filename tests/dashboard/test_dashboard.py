@@ -123,3 +123,12 @@ def test_a_studys_table_and_curves(page, keyed, tmp_path):
     expect(page.locator("td b")).to_have_count(2)
     expect(page.locator(".legendtext")).to_have_text(["jade", MARKUP])
     page.screenshot(path=tmp_path / "study.png")
+
+
+def test_a_job_that_never_met_its_constraints_says_infeasible(page, keyed):
+    objective = {"bounds": [[0, 1]], "constraints": 1}
+    job = keyed.create(external(objective=objective, max_evaluations=1, name="Unmet"))
+    keyed.post(f"{job}/tell", {"results": [{"id": ask(keyed, job)[0]["id"], "value": 2, "constraints": [1]}]})
+    expect(page.get_by_role("row").filter(has_text="Unmet")).to_contain_text("2 (infeasible)")
+    page.get_by_role("link", name="Unmet").click()
+    expect(page.locator("dl")).to_contain_text("2 (infeasible)")
