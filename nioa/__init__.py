@@ -4,6 +4,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from nioa.common.errors import InvalidInput
+from nioa.common.installation import NEEDS_FULL_PACKAGE, is_light
 
 if TYPE_CHECKING:
     from nioa.search.optimize import Result, minimize
@@ -22,6 +23,8 @@ _PUBLIC_MODULES = ("benchmarks", "client", "gest")
 
 
 def __getattr__(name: str) -> Any:
+    if name != "client" and name in (*_PUBLIC_MODULES, *_HOMES) and is_light():
+        raise ImportError(f"nioa.{name} {NEEDS_FULL_PACKAGE}")
     if name in _PUBLIC_MODULES:
         return importlib.import_module(f"nioa.{name}")
     if name in _HOMES:

@@ -4,18 +4,20 @@ import sys
 
 import typer
 
-from nioa.cli import keys, lab, reading, reproduce, run, service, study, submissions
-from nioa.cli.output import explained
+from nioa.cli import keys, lab, reading, record, reproduce, run, service, study, submissions
+from nioa.cli.output import explained, show_warnings_plainly
 
 app = typer.Typer(help="Black-box optimization.", no_args_is_help=True, pretty_exceptions_enable=False)
 for panel, commands in {
-    "Your own objective": (run.run, lab.ask, lab.tell),
-    "Jobs": (reading.export,),
+    "Your own objective": (run.run, lab.ask, lab.tell, record.add, record.correct),
+    "Jobs": (reading.export, reading.front, record.update),
     "Research": (reading.algorithms, reading.benchmarks, reproduce.reproduce),
     "Service": (service.serve, service.worker, service.migrate),
 }.items():
     for command in commands:
         app.command(rich_help_panel=panel)(command)
+app.command("submit", rich_help_panel="Jobs")(submissions.submit_job)
+study.app.command("submit", rich_help_panel="On a server")(submissions.submit_study)
 submissions.add_commands(app, submissions.JOBS, "Jobs")
 submissions.add_commands(study.app, submissions.STUDIES, "On a server")
 study.app.command(rich_help_panel="On a server")(reading.report)
@@ -25,6 +27,7 @@ app.add_typer(keys.app, name="keys", rich_help_panel="Service")
 
 
 def main() -> None:
+    show_warnings_plainly()
     try:
         with explained():
             app(prog_name="nioa")

@@ -1,18 +1,16 @@
-"""Ask to a CSV file and tell from it, for evaluations made by hand."""
+"""Ask to a worksheet and tell from it, for evaluations made by hand."""
 
-from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
 
-from nioa.cli.output import AsJson, Url, note, print_json, read_input
-from nioa.cli.submissions import Id, job_progress
-from nioa.cli.worksheets import worksheet
-from nioa.client import Client
+from nioa.cli.output import AsJson, Id, Url, note, read_input
+from nioa.cli.record import MARKS, DecimalMark, File, report, results_as_json
+from nioa.cli.servers import connect
+from nioa.client import Job
 from nioa.common.errors import InvalidInput
-from nioa.common.json_input import read_json
-
-File = Annotated[Path, typer.Argument(metavar="FILE")]
+from nioa.problem.declared import Declared
+from nioa.worksheets import Allowed, Changes, read_changes, write_worksheet
 
 
 def ask(
@@ -22,47 +20,69 @@ def ask(
     days: Annotated[float, typer.Option(min=0.001, max=366, help="Until others may take them.")] = 30,
     url: Url = None,
 ) -> None:
-    """Write points to a new CSV file, with columns for their results."""
-    job = Client(url).job(id)
-    if file.exists():
-        raise InvalidInput("FILE", f"{file} exists and may hold results; name a new file")
-    file.touch()  # A file that cannot be written must fail before any point is leased.
-    trials = []
-    try:
-        trials = job.ask(count, lease_seconds=days * 86_400)
-    finally:
-        if not trials:
-            file.unlink()
+    """Write points to a new CSV or .xlsx file, with columns for their results."""
+    with connect(url) as client:
+        job = client.job(id)
+        if file.exists():
+            raise InvalidInput("FILE", f"{file} exists and may hold results; name a new file")
+        file.touch()  # A file that cannot be written must fail before any point is leased.
+        trials = []
+        try:
+            trials = job.ask(count, lease_seconds=days * 86_400, worker=file.name[-40:])
+        finally:
+            if not trials:
+                file.unlink()
     if not trials:
         cause = (
             f"the job has ended ({job.status})" if job.ended else "tell the results that are still out first"
         )
         note(f"No point is free: {cause}.")
         raise typer.Exit(1)
-    file.write_bytes(worksheet.write(job.data, trials))
-    note(f"{len(trials)} points are in {file}. Fill in `value`, then run `nioa tell {id} {file}`.")
+    file.write_bytes(write_worksheet(job.data, trials, "xlsx" if file.suffix.lower() == ".xlsx" else "csv"))
+    columns = ", ".join(f"`{name}`" for name in Declared.of(job["objective"]).names)
+    note(f"{len(trials)} points are in {file}. Fill in {columns}, then run `nioa tell {id} {file}`.")
 
 
 def tell(
     id: Id,
     file: File,
-    decimal: Annotated[
-        Literal["point", "comma"] | None, typer.Option(help="The decimal mark, where the file leaves doubt.")
-    ] = None,
+    decimal: DecimalMark = None,
+    add: Annotated[bool, typer.Option("--add", help="Rows with no id are your own points.")] = False,
+    as_run: Annotated[bool, typer.Option("--as-run", help="Changed settings were really run.")] = False,
+    correct: Annotated[bool, typer.Option("--correct", help="Changed results replace told ones.")] = False,
     url: Url = None,
     as_json: AsJson = False,
 ) -> None:
-    """Record the results in a CSV file, or in a tell's JSON. An empty result means "not yet"."""
-    data, job = read_input(file), Client(url).job(id)
-    waiting = 0
-    if worksheet.decode(data).lstrip().startswith("{"):
-        results = read_json(data, "FILE").get("results")
-        if not isinstance(results, list):
-            raise InvalidInput("FILE", 'as JSON, must be {"results": [...]}')
-    else:
-        results, waiting = worksheet.read(data, job.data, {"point": ".", "comma": ",", None: None}[decimal])
-    job.tell(results)
-    if as_json:
-        print_json(job.data)
-    done, total, remark = job_progress(job.data)
-    note(f"Told {len(results)} results; {waiting} rows are not complete yet. {done}/{total} done, {remark}.")
+    """Record the results in a CSV or .xlsx file, or in a tell's JSON. An empty result means "not yet"."""
+    data = read_input(file)
+    with connect(url) as client:
+        job = client.job(id)
+        if (results := results_as_json(data)) is None:
+            changes = read_changes(
+                data, job.data, job.trials(), Allowed(add, as_run, correct), MARKS[decimal]
+            )
+        else:
+            changes = Changes(tells=results)
+        _apply(job, changes)
+    report(job, _in_words(changes), as_json)
+
+
+def _apply(job: Job, changes: Changes) -> None:
+    """If this is cut short, the same command does the rest and repeats nothing."""
+    job.tell(changes.tells)  # type: ignore[arg-type]
+    for id, correction in changes.corrections.items():
+        job.correct(id, **correction)
+    if changes.additions:
+        job.add_results(changes.additions)
+
+
+def _in_words(changes: Changes) -> str:
+    counts = {
+        "corrected {}": len(changes.corrections),
+        "added {} of your own": len(changes.additions),
+        "{} rows were recorded before": changes.unchanged,
+        "{} of them have other further outputs, which --correct records": changes.passed_over,
+        "{} rows are not complete yet": changes.waiting,
+    }
+    rest = (words.format(count) for words, count in counts.items() if count)
+    return "; ".join([f"Told {len(changes.tells)} results", *rest]) + "."

@@ -1,8 +1,10 @@
 """What the commands share: their options, their input files, and how they print and fail."""
 
 import json
+import logging
 import re
 import sys
+import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -16,16 +18,17 @@ from rich.text import Text
 
 from nioa.client import ApiError, ClientError
 from nioa.common.errors import InvalidInput
-from nioa.common.json_input import read_json
+from nioa.common.installation import NEEDS_FULL_PACKAGE, is_light
 
 UNSUCCESSFUL, REFUSED, UNREACHABLE, INTERRUPTED = 1, 2, 3, 130
 
 Url = Annotated[
     str | None, typer.Option(envvar="NIOA_URL", help="The server. Its key comes from NIOA_API_KEY.")
 ]
+Id = Annotated[str, typer.Argument(metavar="ID", help="Or a start of it that no other has.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 SpecFile = Annotated[
-    Path, typer.Argument(metavar="SPEC", help="The request as JSON, or - for standard input.")
+    Path, typer.Argument(metavar="SPEC", help="The request as JSON, YAML or TOML; - is standard input.")
 ]
 
 # Escape sequences in a name would otherwise act on the terminal.
@@ -37,7 +40,20 @@ def harmless(text: str) -> str:
 
 
 def note(text: str) -> None:
-    typer.echo(harmless(text), err=True)
+    # Through sys.stderr as it is now, so that a progress bar makes room for the line.
+    print(harmless(text), file=sys.stderr, flush=True)
+
+
+class _Notes(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        note(record.getMessage())
+
+
+def show_warnings_plainly() -> None:
+    """Without the source lines and timestamps that are meant for programmers."""
+    warnings.showwarning = lambda message, *_place, **_more: note(f"warning: {message}")
+    logger = logging.getLogger("nioa.client")
+    logger.handlers, logger.propagate = [_Notes()], False
 
 
 @contextmanager
@@ -47,6 +63,11 @@ def explained() -> Iterator[None]:
         yield
     except BrokenPipeError:
         raise
+    except ImportError:
+        if not is_light():
+            raise
+        note(f"error: this command {NEEDS_FULL_PACKAGE}")
+        raise typer.Exit(REFUSED) from None
     except (InvalidInput, OSError, ClientError) as error:
         note(f"error: {error}")
         refused = not isinstance(error, ClientError) or (isinstance(error, ApiError) and error.status < 500)
@@ -55,13 +76,6 @@ def explained() -> Iterator[None]:
 
 def read_input(path: Path) -> bytes:
     return sys.stdin.buffer.read() if str(path) == "-" else path.read_bytes()
-
-
-def read_spec(path: Path) -> dict[str, Any]:
-    spec = read_json(read_input(path), "SPEC")
-    if not isinstance(spec, dict):
-        raise InvalidInput("SPEC", "must be a JSON object")
-    return spec
 
 
 def write_output(content: bytes, path: Path | None) -> None:
@@ -93,6 +107,14 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None
     for row in rows:
         table.add_row(*(Text(as_text(value)) for value in row))
     Console(width=None if sys.stdout.isatty() else 400).print(table)
+
+
+def print_fields(fields: Iterable[tuple[str, object]], *, on_stderr: bool = False) -> None:
+    """Those that have a value, a line each. The terminal wraps them, so that a path can be copied."""
+    lines = [(harmless(name), text) for name, value in fields if (text := as_text(value))]
+    width = max((len(name) for name, _ in lines), default=0)
+    for name, text in lines:
+        typer.echo(f"{name:{width}}  {text}", err=on_stderr)
 
 
 def progress_display() -> Progress:

@@ -5,8 +5,9 @@ from typing import Annotated, Any, Literal
 
 import typer
 
-from nioa.cli.output import AsJson, Url, print_json, print_table, write_output
-from nioa.cli.submissions import Id
+from nioa.cli import job_text
+from nioa.cli.output import AsJson, Id, Url, note, print_json, print_table, write_output
+from nioa.cli.servers import connect
 from nioa.client import Client
 from nioa.client.connection import to_json
 
@@ -54,13 +55,40 @@ def export(
     as_json: AsJson = False,
 ) -> None:
     """Write a job's trials or history as CSV."""
-    job = Client(url).job(id)
-    table = table or ("history" if "benchmark" in job["objective"] else "trials")
-    if as_json:
-        write_output(to_json(job.history() if table == "history" else list(job.trials())).encode(), output)
-    else:
-        # Without a byte-order mark, Excel reads a file in the local code page.
-        write_output(job.csv(table).encode("utf-8-sig" if output else "utf-8"), output)
+    with connect(url) as client:
+        job = client.job(id)
+        table = table or ("history" if "benchmark" in job["objective"] else "trials")
+        if as_json:
+            write_output(
+                to_json(job.history() if table == "history" else list(job.trials())).encode(), output
+            )
+        else:
+            _write_csv(job.csv(table), output)
+
+
+def _write_csv(text: str, output: Path | None) -> None:
+    # Without a byte-order mark, Excel reads a file in the local code page.
+    write_output(text.encode("utf-8-sig" if output else "utf-8"), output)
+
+
+def front(
+    id: Id,
+    as_csv: Annotated[bool, typer.Option("--csv", help="Print CSV, as --output writes.")] = False,
+    output: Output = None,
+    url: Url = None,
+    as_json: AsJson = False,
+) -> None:
+    """List the feasible trials that no other beats on every objective."""
+    with connect(url) as client:
+        job = client.job(id)
+        if as_json:
+            write_output(to_json(job.front()).encode(), output)
+        elif as_csv or output:
+            _write_csv(job.csv("front"), output)
+        elif trials := job.front():
+            print_table(*job_text.front_table(job["objective"], trials))
+        else:
+            note("The front is empty: no trial is feasible yet.")
 
 
 def report(

@@ -2,97 +2,128 @@
 
 import contextlib
 import os
-import signal
-import threading
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from nioa.cli.output import INTERRUPTED, UNSUCCESSFUL, Url, note, print_json, progress_display, read_spec
-from nioa.cli.program.command import Program, locate
-from nioa.cli.service import private_server
-from nioa.cli.submissions import job_progress
-from nioa.client import Client, Job, Result
-from nioa.client.loop import DEFAULT_LEASE_SECONDS, Loop
+from nioa.cli.creation import FromJob, Known, create_job
+from nioa.cli.local_data import DEFAULT_WORKDIR
+from nioa.cli.output import UNSUCCESSFUL, Url, note, print_json
+from nioa.cli.program.section import Keep, RunSection
+from nioa.cli.record import DecimalMark
+from nioa.cli.servers import named_or_private
+from nioa.cli.specs.formats import BY_SUFFIX
+from nioa.cli.specs.spec_file import Spec
 from nioa.common.errors import InvalidInput
+from nioa.problem.spec import JobSpec, Objective
 
-
-class _NeverWorks(Exception):
-    pass
+if TYPE_CHECKING:
+    from nioa.cli.program.program import Program
 
 
 def run(
-    words: Annotated[
-        list[str], typer.Argument(metavar="[SPEC] -- COMMAND...", help="With --job, omit SPEC.")
-    ],
-    parallel: Annotated[int, typer.Option(min=1, help="Evaluations at once.")] = 1,
+    words: Annotated[list[str] | None, typer.Argument(metavar="[SPEC] [-- COMMAND...]")] = None,
+    parallel: Annotated[
+        int | None, typer.Option(min=1, show_default="1", help="Evaluations at once.")
+    ] = None,
     job_id: Annotated[str | None, typer.Option("--job", help="Join or resume this job.")] = None,
+    check: Annotated[bool, typer.Option("--check", help="Try one point, and create no job.")] = False,
     timeout: Annotated[float | None, typer.Option(min=0.001, help="Seconds an evaluation may take.")] = None,
     workdir: Annotated[Path | None, typer.Option(help="Run each trial in WORKDIR/JOB/TRIAL.")] = None,
+    keep: Annotated[
+        Keep | None, typer.Option(help="Which folders: notable are failed and best ones.")
+    ] = None,
     first_failures: Annotated[
         int, typer.Option(min=0, help="Stop if this many fail before any succeeds; 0 never stops.")
     ] = 10,
+    known: Known = None,
+    from_job: FromJob = None,
+    decimal: DecimalMark = None,
     url: Url = None,
 ) -> None:
-    """Start COMMAND once a point, until the job ends, then print the job as JSON.
+    """Start a program once a point, until the job ends, then print the job as JSON.
 
-    {name} in an argument becomes that variable, and the trial arrives as JSON on standard input.
-    The last line of output is the result. With no server named, none is needed.
+    The program is COMMAND, or that of the spec's `run` section, which can also fill in input files and
+    read outputs. {name} in an argument becomes that variable. With no server named, none is needed.
     """
-    command = words if job_id else words[1:]
-    if not command:
-        raise InvalidInput("COMMAND", "is missing; write `nioa run SPEC.json -- COMMAND...`")
-    command = [locate(command[0]), *command[1:]]
-    spec = None if job_id else {"parallel": parallel} | read_spec(Path(words[0]))
-    if spec and isinstance(spec.get("objective"), dict) and spec["objective"].get("benchmark"):
-        raise InvalidInput("objective", "is a benchmark, which needs no command; use `nioa submit`")
+    from nioa.cli.program.checking import check_program
+    from nioa.cli.program.driving import drive
+    from nioa.cli.program.processes import signals_as_interrupts
+
+    spec, command = _split(words or [], joining=job_id is not None)
+    if job_id and (known or from_job or (check and spec is None)):
+        raise InvalidInput("--job", "goes without --known and --from-job, and --check needs a SPEC")
+    options = {"command": command, "timeout": timeout, "keep": keep}
+    section = _section(spec, {name: value for name, value in options.items() if value}, workdir)
     env = dict(os.environ)  # Before a private server limits this process's threads.
-    for stop in ("SIGTERM", "SIGHUP"):
-        if hasattr(signal, stop) and signal.getsignal(getattr(signal, stop)) is signal.SIG_DFL:
-            signal.signal(getattr(signal, stop), signal.default_int_handler)
-    with contextlib.nullcontext(url) if url else private_server() as address, Client(address) as client:
-        job = client.job(job_id) if job_id else client.create_job(spec or {})
-        note(f"job {job.id}: watch it at {client.url}/#/jobs/{job.id}")
-        folder = None if workdir is None else workdir.absolute() / job.id
-        program = Program(command, env, job["objective"].get("constraints", 0), timeout, folder)
-        resume = f"Go on with `nioa run --job {job.id} -- COMMAND...`"
-        try:
-            _drive(job, program, parallel, first_failures)
-        except KeyboardInterrupt:
-            note(f"Interrupted. {resume}")
-            raise typer.Exit(INTERRUPTED) from None
-        except _NeverWorks as error:
-            note(f"error: the command failed on each of its first {first_failures} points. The last: {error}")
-            note(resume)
-            raise typer.Exit(UNSUCCESSFUL) from None
-        if job["failure"]:
-            last = [trial["message"] for trial in job.trials("failed")][-1:]
-            note(". The last: ".join([f"error: {job['failure']}", *filter(None, last)]))
+    program = None if spec is None or (job_id and not check) else _program(section, spec, None, workdir, env)
+    if check and spec and program:
+        with signals_as_interrupts():
+            raise typer.Exit(0 if check_program(program, spec) else UNSUCCESSFUL)
+    with signals_as_interrupts(), named_or_private(url) as client:
+        if spec and program:
+            spec.request = _with_workers(spec.request, parallel)
+            job, remarks = create_job(client, spec, known or (), from_job, decimal)
+        else:
+            job, remarks = client.job(job_id or ""), []
+            program = _program(section, spec, job["objective"], workdir, env)
+        note("\n".join([f"job {job.id}: watch it at {client.url}/#/jobs/{job.id}", *remarks]))
+        again = " ".join(
+            [*(words or [])[: spec is not None], "--job", job.id, *["-- COMMAND..."] * bool(command)]
+        )
+        drive(job, program, parallel or 1, first_failures, own=job_id is None, again=f"nioa run {again}")
     print_json(job.data)
     raise typer.Exit(0 if job.status == "succeeded" else UNSUCCESSFUL)
 
 
-def _drive(job: Job, program: Program, parallel: int, first_failures: int) -> None:
-    failures, has_worked, counting = 0, False, threading.Lock()
-    with progress_display() as display:
-        task = display.add_task("", completed=job.evaluations, total=job["max_evaluations"])
+def _split(words: list[str], joining: bool) -> tuple[Spec | None, list[str]]:
+    if not words and not joining:
+        raise InvalidInput("SPEC", "is missing; write `nioa run SPEC`, or `nioa run SPEC -- COMMAND...`")
+    if joining and not (words and Path(words[0]).suffix.lower() in BY_SUFFIX):
+        return None, words
+    return Spec(Path(words[0])), words[1:]
 
-        def on_told(result: Result) -> None:
-            nonlocal failures, has_worked
-            done, _, remark = job_progress(job.data)
-            display.update(task, completed=done, description=remark)
-            with counting:
-                has_worked |= result["value"] is not None
-                failures += result["value"] is None
-                if not has_worked and 0 < first_failures <= failures and not job.ended:
-                    raise _NeverWorks(result.get("message"))
 
-        Loop(
-            job,
-            program.evaluate,
-            parallel,
-            DEFAULT_LEASE_SECONDS,
-            on_told=on_told,
-            interrupt=program.interrupt,
-        ).run()
+def _section(spec: Spec | None, options: dict[str, Any], workdir: Path | None) -> RunSection:
+    if spec is None or spec.run is None:
+        if "keep" in options and workdir is None:
+            raise InvalidInput("--keep", "is for trials with folders of their own; add --workdir DIR")
+        section = RunSection.parse({"keep": "all"})
+    else:
+        with spec.located():
+            section = RunSection.parse(spec.run, "run")
+    section = section.model_copy(update=options)
+    if not section.command:
+        raise InvalidInput(
+            "COMMAND", "is missing; write it after `--`, or as `command` in the spec's `run` section"
+        )
+    return section
+
+
+def _program(
+    section: RunSection, spec: Spec | None, objective: Any, workdir: Path | None, env: dict[str, str]
+) -> "Program":
+    """For a job's `objective`, or with None for the spec's."""
+    from nioa.cli.program.program import Program
+
+    folder = None if spec is None or spec.run is None else spec.folder
+    workdir = workdir or (folder and DEFAULT_WORKDIR)
+    with spec.located() if spec else contextlib.nullcontext():
+        if spec and objective is None:
+            objective = Objective.parse(spec.request.get("objective"), "objective").model_dump(
+                exclude_none=True
+            )
+        if objective.get("benchmark"):
+            raise InvalidInput("objective", "is a benchmark, which needs no command; use `nioa submit`")
+        return Program(section, objective, folder, workdir and workdir.absolute(), env)
+
+
+def _with_workers(request: dict[str, Any], parallel: int | None) -> dict[str, Any]:
+    """A seed or an algorithm asks for points that repeat, which only generations give."""
+    if parallel is None:
+        return request
+    free_to_choose = (
+        not request.keys() & {"schedule", "seed", "algorithm"} and "schedule" in JobSpec.model_fields
+    )
+    return {"parallel": parallel} | ({"schedule": "asynchronous"} if free_to_choose else {}) | request

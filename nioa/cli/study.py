@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from nioa.cli.output import INTERRUPTED, SpecFile, explained, read_spec
+from nioa.cli.output import INTERRUPTED, SpecFile, explained
+from nioa.cli.specs.spec_file import Spec
 from nioa.common.errors import InvalidInput
 
 if TYPE_CHECKING:
@@ -57,7 +58,9 @@ def run(
         if report_only and not (journal and journal.is_file()):
             raise InvalidInput("--report-only", "needs --journal, naming the file of an earlier run")
         record = Journal(journal) if journal else None
-        plan = plan_resumed(read_spec(spec), record)
+        given = Spec(spec)
+        with given.located():
+            plan = plan_resumed(given.request, record)
         # Whatever can be refused is refused before the runs.
         plan.position_of(baseline)
         for path in output or ():

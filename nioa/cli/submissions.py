@@ -7,52 +7,39 @@ from typing import Annotated, Any
 
 import typer
 
+from nioa.cli import job_text
+from nioa.cli.creation import FromJob, Known, create_job
 from nioa.cli.output import (
     UNSUCCESSFUL,
     AsJson,
+    Id,
     SpecFile,
     Url,
-    as_text,
+    note,
+    print_fields,
     print_json,
     print_table,
     progress_display,
-    read_spec,
 )
+from nioa.cli.record import DecimalMark
+from nioa.cli.servers import connect
+from nioa.cli.specs.spec_file import Spec
 from nioa.client import Client
 from nioa.client.submission import Submission
 
-Id = Annotated[str, typer.Argument(metavar="ID")]
+Wait = Annotated[bool, typer.Option("--wait", help="Then watch it.")]
 Data = dict[str, Any]
 
 
 @dataclass(frozen=True)
 class Kind:
     noun: str
-    create: Callable[[Client, Data], Submission]
     find: Callable[[Client, str], Submission]
     search: Callable[..., Iterator[Submission]]
     progress: Callable[[Data], tuple[int, int, str]]
     """How much is done, of how much, and a remark."""
     summary: Callable[[Data], Data]
-    details: Callable[[Data], Data]
-
-
-def job_progress(job: Data) -> tuple[int, int, str]:
-    remark = f"best {as_text(job['best']['value'])}" if job["best"] else "no best yet"
-    failed = f", {job['failed_evaluations']} failed" if job["failed_evaluations"] else ""
-    return job["evaluations"], job["max_evaluations"], remark + failed
-
-
-def _job_summary(job: Data) -> Data:
-    objective = job["objective"].get("benchmark", "your own")
-    return {"algorithm": job["algorithm"], "objective": objective, "best": (job["best"] or {}).get("value")}
-
-
-def _job_details(job: Data) -> Data:
-    best = job["best"] or {}
-    fields = {name: job[name] for name in ("strategy", "failed_evaluations", "stop_reason")}
-    point = best.get("variables") or best.get("x")
-    return {"error": best.get("error"), "feasible": best.get("feasible"), "x": point} | fields
+    details: Callable[[Data], job_text.Fields]
 
 
 def _study_progress(study: Data) -> tuple[int, int, str]:
@@ -67,15 +54,14 @@ def _study_summary(study: Data) -> Data:
     }
 
 
-JOBS = Kind("job", Client.create_job, Client.job, Client.jobs, job_progress, _job_summary, _job_details)
+JOBS = Kind("job", Client.job, Client.jobs, job_text.progress, job_text.summary, job_text.details)
 STUDIES = Kind(
     "study",
-    Client.create_study,
     Client.study,
     Client.studies,
     _study_progress,
     _study_summary,
-    lambda s: s["progress"],
+    lambda study: list(study["progress"].items()),
 )
 
 
@@ -94,8 +80,7 @@ def _print(kind: Kind, found: Submission, as_json: bool) -> None:
         print_json(found.data)
         return
     common = {name: found[name] for name in ("seed", "tags", "created_at", "finished_at", "failure")}
-    fields = _row(kind, found.data) | kind.details(found.data) | common
-    print_table(["", ""], [(name, value) for name, value in fields.items() if as_text(value)])
+    print_fields([*_row(kind, found.data).items(), *kind.details(found.data), *common.items()])
 
 
 def _follow(kind: Kind, found: Submission, as_json: bool) -> None:
@@ -111,24 +96,43 @@ def _follow(kind: Kind, found: Submission, as_json: bool) -> None:
     raise typer.Exit(0 if found.status == "succeeded" else UNSUCCESSFUL)
 
 
+def _submitted(kind: Kind, created: Submission, wait: bool, as_json: bool) -> None:
+    if wait:
+        _follow(kind, created, as_json)
+    elif as_json:
+        print_json(created.data)
+    else:
+        typer.echo(created.id)
+
+
+def submit_job(
+    spec: SpecFile,
+    wait: Wait = False,
+    known: Known = None,
+    from_job: FromJob = None,
+    decimal: DecimalMark = None,
+    url: Url = None,
+    as_json: AsJson = False,
+) -> None:
+    """Send a job to the server, and print its id."""
+    given = Spec(spec)
+    job, remarks = create_job(Client(url), given, known or (), from_job, decimal)
+    for remark in remarks:
+        note(remark)
+    _submitted(JOBS, job, wait, as_json)
+
+
+def submit_study(spec: SpecFile, wait: Wait = False, url: Url = None, as_json: AsJson = False) -> None:
+    """Send a study to the server, and print its id."""
+    given = Spec(spec)
+    with given.located():
+        study = Client(url).create_study(given.request)
+    _submitted(STUDIES, study, wait, as_json)
+
+
 def add_commands(app: typer.Typer, kind: Kind, panel: str) -> None:
     def command(name: str, help: str) -> Callable[[Callable[..., None]], object]:
         return app.command(name, help=help.format(kind.noun), rich_help_panel=panel)
-
-    @command("submit", "Send a {} to the server, and print its id.")
-    def submit(
-        spec: SpecFile,
-        wait: Annotated[bool, typer.Option("--wait", help="Then watch it.")] = False,
-        url: Url = None,
-        as_json: AsJson = False,
-    ) -> None:
-        created = kind.create(Client(url), read_spec(spec))
-        if wait:
-            _follow(kind, created, as_json)
-        elif as_json:
-            print_json(created.data)
-        else:
-            typer.echo(created.id)
 
     @command("list", "List each {}, newest first.")
     def show_all(
@@ -138,9 +142,10 @@ def add_commands(app: typer.Typer, kind: Kind, panel: str) -> None:
         url: Url = None,
         as_json: AsJson = False,
     ) -> None:
-        found = [
-            each.data for each in itertools.islice(kind.search(Client(url), status=status, tag=tag), limit)
-        ]
+        with connect(url) as client:
+            found = [
+                each.data for each in itertools.islice(kind.search(client, status=status, tag=tag), limit)
+            ]
         rows = [_row(kind, data) for data in found]
         if as_json:
             print_json(found)
@@ -149,7 +154,8 @@ def add_commands(app: typer.Typer, kind: Kind, panel: str) -> None:
 
     @command("show", "Show a {}.")
     def show(id: Id, url: Url = None, as_json: AsJson = False) -> None:
-        _print(kind, kind.find(Client(url), id), as_json)
+        with connect(url) as client:
+            _print(kind, kind.find(client, id), as_json)
 
     @command("watch", "Follow a {} to its end. Exits with 1 unless it succeeded.")
     def watch(id: Id, url: Url = None, as_json: AsJson = False) -> None:
@@ -157,8 +163,10 @@ def add_commands(app: typer.Typer, kind: Kind, panel: str) -> None:
 
     @command("cancel", "Stop a {}, keeping what it has found.")
     def cancel(id: Id, url: Url = None, as_json: AsJson = False) -> None:
-        _print(kind, kind.find(Client(url), id).cancel(), as_json)
+        with connect(url) as client:
+            _print(kind, kind.find(client, id).cancel(), as_json)
 
     @command("delete", "Remove a {} and its results.")
     def delete(id: Id, url: Url = None) -> None:
-        kind.find(Client(url), id).delete()
+        with connect(url) as client:
+            kind.find(client, id).delete()

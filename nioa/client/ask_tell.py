@@ -10,9 +10,16 @@ from nioa.client.submission import Submission
 class AskTell(Submission):
     _COLLECTION = "/v1/jobs"
 
-    def ask(self, count: int = 1, *, lease_seconds: float = 3600, wait: float = 0) -> list[Trial]:
-        """Up to `count` points. None when all are out, or when the job has `ended`."""
-        request = {"count": count, "lease_seconds": lease_seconds, "wait": wait}
+    def ask(
+        self, count: int = 1, *, lease_seconds: float = 3600, wait: float = 0, worker: str | None = None
+    ) -> list[Trial]:
+        """Up to `count` points. None when all are out, or when the job has `ended`.
+
+        `worker` is a short name, which the trials then carry.
+        """
+        request: dict[str, object] = {"count": count, "lease_seconds": lease_seconds, "wait": wait}
+        if worker is not None and "schedule" in self.data:  # An older server has neither field.
+            request["worker"] = worker
         answer = self._connection.post(f"{self._path}/ask", request)
         if answer["status"] != self.status:
             self.refresh()

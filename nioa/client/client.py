@@ -1,15 +1,18 @@
 """The way in to a server."""
 
 import os
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, Self
 from urllib.parse import quote
 
 from nioa.client.connection import Connection
+from nioa.client.errors import ApiError
 from nioa.client.job import Job
 from nioa.client.study import Study
 
 DEFAULT_URL = "http://127.0.0.1:8000"
+_START_OF_ID = re.compile("(?:job-)?([0-9a-f]{1,31})")
 
 
 def _segment(name: str) -> str:
@@ -41,7 +44,8 @@ class Client:
         return Job(self._connection, self._connection.post("/v1/jobs", request))
 
     def job(self, id: str) -> Job:
-        return Job(self._connection, self._connection.get(f"/v1/jobs/{_segment(id)}"))
+        """By its id, or by a start of it that no other job has."""
+        return Job(self._connection, self._find("/v1/jobs", id))
 
     def jobs(
         self, *, status: str | None = None, algorithm: str | None = None, tag: str | None = None
@@ -54,7 +58,7 @@ class Client:
         return Study(self._connection, self._connection.post("/v1/studies", request))
 
     def study(self, id: str) -> Study:
-        return Study(self._connection, self._connection.get(f"/v1/studies/{_segment(id)}"))
+        return Study(self._connection, self._find("/v1/studies", id))
 
     def studies(self, *, status: str | None = None, tag: str | None = None) -> Iterator[Study]:
         found = self._connection.items("/v1/studies", status=status, tag=tag)
@@ -83,3 +87,15 @@ class Client:
     ) -> dict[str, Any]:
         request = {"x": list(x), "parameters": parameters or {}}
         return self._connection.post(f"/v1/benchmarks/{_segment(antenna)}/pattern", request)
+
+    def _find(self, collection: str, id: str) -> dict[str, Any]:
+        if start := _START_OF_ID.fullmatch(id):
+            listed = self._connection.items(collection, limit=1000)
+            ids = [found["id"] for found in listed if found["id"].startswith(start[1])]
+            if len(ids) > 1:
+                examples = ", ".join(each[: len(start[1]) + 8] for each in ids[:3])
+                raise ApiError(
+                    422, f"id: {len(ids)} start with {start[1]} ({examples}); give more of it", "id"
+                )
+            id = ids[0] if ids else id
+        return self._connection.get(f"{collection}/{_segment(id)}")

@@ -41,6 +41,20 @@ class Declared:
         return f"a result is {ordered}, or a mapping with {names} and any further outputs"
 
 
+def variables_of(objective: Mapping[str, Any]) -> list[Mapping[str, Any]]:
+    """Bounds stand for real variables called `x0`, `x1` and so on."""
+    pairs = enumerate(objective.get("bounds") or ())
+    numbered = ({"name": f"x{index}", "lower": lower, "upper": upper} for index, (lower, upper) in pairs)
+    return list(objective.get("variables") or numbered)
+
+
+def units_of(objective: Mapping[str, Any]) -> dict[str, str]:
+    """Of the objectives and constraints that state one."""
+    lists = (objective.get(field) for field in ("constraints", "objectives"))
+    entries = (entry for given in lists if isinstance(given, list) for entry in given)
+    return {entry["name"]: entry["unit"] for entry in entries if entry.get("unit")}
+
+
 def _names(entries: Any, stem: str) -> tuple[str, ...]:
     if isinstance(entries, int):
         return tuple(f"{stem}_{index}" for index in range(entries))

@@ -1,12 +1,13 @@
+import contextlib
 import json
+import os
 import signal
 import subprocess
+import time
 
 import psutil
 import pytest
 
-from nioa.cli.program.command import read_result
-from nioa.common.errors import InvalidInput
 from tests.deployment import Deployment, eventually, is_alive
 from tests.service.requests import external
 
@@ -28,6 +29,16 @@ def start(service, *arguments, env=None):
         command, cwd=service.folder, env=env or service.env | {"NIOA_URL": service.url}, **streams
     )
     return process, process.stderr.readline().split()[1].rstrip(":")
+
+
+def commands_of(folder, count):
+    """Once that many have written their process ids."""
+
+    def pids():
+        return [text for file in folder.glob("pid-*") if (text := file.read_text())]
+
+    eventually(lambda: len(pids()) == count)
+    return [psutil.Process(int(pid)) for pid in pids()]
 
 
 def test_a_crashing_program_across_a_server_restart_loses_nothing(tmp_path):
@@ -64,12 +75,7 @@ def test_with_no_server_an_interrupted_run_resumes(embedded, tmp_path):
         "{trial}",
         env=env,
     )
-    pids = eventually(
-        lambda: (
-            len(found := [file.read_text() for file in tmp_path.glob("pid-*")]) == 2 and all(found) and found
-        )
-    )
-    commands = [psutil.Process(int(pid)) for pid in pids]
+    commands = commands_of(tmp_path, 2)
     run.send_signal(signal.SIGTERM)
     assert (
         "--job" in run.communicate(timeout=60)[1]
@@ -114,27 +120,21 @@ def test_timeouts_folders_standard_input_and_text_that_stays_text(embedded, tmp_
     assert (quick / "argument").read_text() == f"$(touch x) {{n}}|{job['best']['x'][1]}|{{other}}"
 
 
-def test_a_command_that_never_works_does_not_burn_the_budget(embedded, tmp_path):
-    spec = spec_in(tmp_path, max_evaluations=1000)
-    missing = embedded.cli("run", spec, "--", "./no-such-solver")
-    assert missing.returncode == 2 and "cannot start" in missing.stderr
-    broken = embedded.cli("run", spec, "--parallel", 2, "--", "sh", "-c", "echo no licence >&2; exit 3")
-    assert broken.returncode == 1 and "exit code 3\nno licence" in broken.stderr
-    job = embedded.get("/v1/jobs?limit=1")["items"][0]
-    assert (
-        10 <= job["evaluations"] <= 12
-        and not embedded.get(f"/v1/jobs/{job['id']}/trials?status=leased")["items"]
+@pytest.mark.parametrize("order", ["children first", "children first, and they trap it", "parent first"])
+def test_sigterm_to_every_process_records_no_failure(embedded, tmp_path, order):
+    trap = "trap 'exit 1' TERM;" if "trap" in order else ""
+    script = f"{trap} sleep 600 & echo $$ > {tmp_path}/pid-{{trial}}; wait"
+    run, id = start(
+        embedded, spec_in(tmp_path), "--parallel", 4, "--first-failures", 0, "--", "sh", "-c", script
     )
-
-
-@pytest.mark.parametrize(
-    ("output", "value"), [("1.0D+03\r\n\r\n", 1e3), ("50%\r -.5d-1 ", -0.05), ("0.1-100", 1e-101)]
-)
-def test_numbers_as_programs_print_them(output, value):
-    assert read_result(output, 0) == (value, [])
-
-
-@pytest.mark.parametrize("output", ["", "1.5\ndone", "1,5", "1 2", "{}", "********"])
-def test_unreadable_output(output):
-    with pytest.raises(InvalidInput):
-        read_result(output, 0)
+    groups = [command.pid for command in commands_of(tmp_path, 4)]
+    if order == "parent first":
+        run.terminate()
+    for group in groups:
+        with contextlib.suppress(ProcessLookupError):
+            os.killpg(group, signal.SIGTERM)
+    time.sleep(0.5 if order == "children first" else 0.02)
+    run.terminate()
+    run.communicate(timeout=60)
+    trials = embedded.get(f"/v1/jobs/{id}/trials")["items"]
+    assert run.returncode == 130 and [trial["status"] for trial in trials] == ["waiting"] * 4

@@ -4,12 +4,14 @@ import subprocess
 import sys
 import threading
 import time
+from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 
 import httpx
 import numpy as np
 import pytest
 
+from nioa import InvalidInput
 from nioa.client import ApiError, Client, Undelivered, Unreachable
 from tests.deployment import Deployment, free_port
 from tests.service.requests import builtin, external, sphere
@@ -117,3 +119,38 @@ def test_benchmarks_and_studies(client):
     study = client.create_study(request).wait()
     assert [cell["algorithm"] for cell in study.report()["cells"]] == ["jade", "mas"]
     assert len(study.curves()) == 2 and "mtq" in study.table() and next(client.studies()).id == study.id
+
+
+def test_a_start_of_an_id_finds_the_job(client):
+    ids = [client.create_job(external()).id for _ in range(17)]
+    assert client.job(ids[0][:12]).id == client.job(f"job-{ids[0][:8]}").id == ids[0]
+    with pytest.raises(ApiError, match="give more"):
+        client.job(Counter(id[0] for id in ids).most_common(1)[0][0])
+
+
+@pytest.mark.parametrize(("parallel", "budget"), [(1, 100), (8, 100), (1, 2)])
+def test_results_of_the_wrong_shape_stop_it_early_and_cost_nothing(client, parallel, budget):
+    job, calls = client.create_job(external(max_evaluations=budget)), []
+    with pytest.raises(InvalidInput, match="a result is a number"):
+        job.optimize(lambda x: calls.append(x) or (sphere(x), "model"), parallel)
+    assert len(calls) <= 10 and job.refresh().evaluations == 0 and not any(job.trials("leased"))
+
+
+def test_an_occasional_wrong_shape_is_a_failure_and_messages_are_kept(client):
+    returned = iter(["diverged", {"value": 1, "message": "coarse mesh"}, "diverged", "diverged", "diverged"])
+    job = client.create_job(external(max_evaluations=5)).optimize(lambda x: next(returned))
+    assert job["failed_evaluations"] == 4 and list(job.trials())[1]["message"] == "coarse mesh"
+
+
+def test_more_workers_than_the_job_can_feed_are_warned_of(client):
+    job = client.create_job({"objective": {"bounds": [[0, 1]]}, "max_evaluations": 1})
+    with pytest.warns(UserWarning, match='"parallel": 8'):
+        job.optimize(sphere, parallel=8)
+
+
+def test_idle_workers_share_one_ask(client, monkeypatch):
+    job, together, counts = client.create_job(external(max_evaluations=8)), threading.Barrier(8), []
+    ask = job.ask
+    monkeypatch.setattr(job, "ask", lambda count, **options: counts.append(count) or ask(count, **options))
+    job.optimize(lambda x: together.wait(60), parallel=8)
+    assert counts[0] == 8 and job["failed_evaluations"] == 0

@@ -1,0 +1,54 @@
+"""A spec file, and errors that point into it."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from nioa.cli.output import note, read_input
+from nioa.cli.specs.formats import format_of
+from nioa.client import ApiError
+from nioa.common.errors import InvalidInput
+from nioa.common.text_input import LEGACY, decode_text
+
+_STEP = re.compile(r"\[(\d+)\]|([^.\[\]]+)")
+
+
+class Spec:
+    """`request` is for the server. `run` is the section that stays on this machine, or None."""
+
+    def __init__(self, path: Path) -> None:
+        self.folder = path.absolute().parent
+        self._name = "SPEC" if str(path) == "-" else str(path)
+        text, encoding = decode_text(read_input(path))
+        self._text = re.sub("\r\n?", "\n", text)
+        self._format = format_of(path.suffix, self._text)
+        if encoding == LEGACY:
+            note(
+                f"{self._name} is not Unicode, so it is read as Windows-1252; if it is not, save it as UTF-8"
+            )
+        try:
+            content = self._format.parse(self._text)
+        except InvalidInput as error:
+            raise InvalidInput(", ".join(filter(None, (self._name, error.field))), error.message) from None
+        if not isinstance(content, dict):
+            cause = "is empty" if content is None else "is not a mapping"
+            raise InvalidInput(self._name, f"{cause}; give fields by name, such as `max_evaluations`")
+        self.run: Any = content.pop("run", None)
+        self.request: dict[str, Any] = content
+
+    @contextmanager
+    def located(self) -> Iterator[None]:
+        """Adds the line to a refusal of one of this file's fields."""
+        try:
+            yield
+        except InvalidInput as error:
+            raise InvalidInput(self._place(error.field) + error.field, error.message) from None
+        except ApiError as error:
+            raise ApiError(error.status, self._place(error.field) + error.detail, error.field) from None
+
+    def _place(self, field: str | None) -> str:
+        steps = [int(index) if index else name for index, name in _STEP.findall(field or "")]
+        line = self._format.line_of(self._text, steps)
+        return f"{self._name}, line {line}: " if line else ""

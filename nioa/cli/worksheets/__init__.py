@@ -1,1 +1,0 @@
-"""Trials that go to a spreadsheet and come back with results."""
