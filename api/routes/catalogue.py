@@ -31,6 +31,8 @@ class AlgorithmEntry(TypedDict):
     name: str
     summary: str
     reference: str
+    asynchronous: bool
+    several_objectives: bool
     parameters: dict[str, Any]
 
 

@@ -24,10 +24,10 @@ _CURES = {"^": "write ** for a power", "<": "write <=", ">": "write >=", "=": "w
 
 
 class Step(NamedTuple):
-    """An operation on the latest `count` values."""
+    """An operation on the latest `arity` values."""
 
     operation: str
-    count: int
+    arity: int
 
 
 Expression: TypeAlias = tuple[float | str | Step, ...]
@@ -174,7 +174,7 @@ def fold(expression: Expression, values: Mapping[str, Any], operations: Operatio
     stack: list[Any] = []
     for step in expression:
         if isinstance(step, Step):
-            stack[-step.count :] = [operations[step.operation](*stack[-step.count :])]
+            stack[-step.arity :] = [operations[step.operation](*stack[-step.arity :])]
         else:
             stack.append(values[step] if isinstance(step, str) else step)
     return stack[0]

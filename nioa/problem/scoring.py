@@ -53,10 +53,3 @@ def score_generation(values: Floats, violations: Floats, sign: float) -> tuple[F
 def violation_of(scores: Floats) -> Floats:
     """The total violations that finite scores stand for."""
     return np.where(scores > INFEASIBLE, scores / _VIOLATION_SCALE, 0.0) ** 8
-
-
-def total_violation(constraints: Floats) -> Floats:
-    """The sum over the last axis of what exceeds 0; NaN where a constraint is not finite."""
-    with np.errstate(over="ignore"):
-        total = np.minimum(np.maximum(constraints, 0.0).sum(axis=-1), np.finfo(float).max)
-    return np.where(np.isfinite(constraints).all(axis=-1), total, np.nan)

@@ -1,19 +1,21 @@
 """The map between the user's variables and the box [-1, 1]^D that algorithms search.
 
-A *point* has one number for each declared variable (a category's is its index). A *vector* has one
-for each variable that is not fixed.
+A *point* has one number for each declared variable: a choice's is its index, and an absent variable's
+NaN. A *vector* has one for each variable that is neither fixed nor derived from an equality.
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any, Self
 
 import numpy as np
 
-from nioa.common.arrays import Floats, Ints
+from nioa.common.arrays import Bools, Floats, Ints
 from nioa.common.compiled import kernel
-from nioa.common.errors import InvalidInput, quote, suggest
-from nioa.problem.variables import Variable, as_number
+from nioa.problem.conditions import clear_absent, conditions_of
+from nioa.problem.ladders import ladder_of
+from nioa.problem.rules import Rule, eliminate
+from nioa.problem.variables import Variable
 
 # An unbounded search that diverges stops here, where squares and products still fit a double.
 _FARTHEST = 1e30
@@ -56,45 +58,154 @@ def _decode(vectors: Floats, table: Floats, free: Ints) -> Floats:
     return points
 
 
+@kernel
+def _shrink(sizes: Floats, table: Floats, free: Ints, limit: float) -> Floats:
+    vectors = np.empty((sizes.shape[0], len(free)))
+    for i in range(sizes.shape[0]):
+        for column, j in enumerate(free):
+            value = (sizes[i, j] - table[_CENTRE, j]) / table[_RADIUS, j]
+            vectors[i, column] = 0.0 if value != value else min(max(value, -limit), limit)
+    return vectors
+
+
 class Space:
     def __init__(
-        self, lower: Floats, upper: Floats, *, bounded: bool = True, variables: Sequence[Variable] = ()
+        self,
+        lower: Floats,
+        upper: Floats,
+        *,
+        bounded: bool = True,
+        variables: Sequence[Variable] = (),
+        rules: Sequence[Rule] = (),
+        named: bool = True,
     ) -> None:
-        self.lower, self.upper, self.bounded, self.variables = lower, upper, bounded, variables
-        self.names = tuple(variable.name for variable in variables)
-        self.free: Ints = np.flatnonzero(lower < upper)
+        self.lower, self.upper, self.bounded, self.variables, self.rules = (
+            lower,
+            upper,
+            bounded,
+            variables,
+            rules,
+        )
+        self.names = tuple(variable.name for variable in variables) if named else ()
+        self.conditions = conditions_of(variables)
+        self.elimination = eliminate(rules, variables)
+        derived = () if self.elimination is None else self.elimination.derived
+        self.free: Ints = np.setdiff1d(np.flatnonzero(lower < upper), derived).astype(np.int64)
         plain = [False] * len(lower)
         self._log = np.array([variable.scale == "log" for variable in variables] or plain)
-        self.discrete = np.array([variable.type != "real" for variable in variables] or plain)
+        self.discrete = np.array([not variable.is_continuous for variable in variables] or plain)
         self.categorical = np.array([variable.type == "categorical" for variable in variables] or plain)
-        # Half a step more at each end gives the first and last integer their full share of the box.
-        start, end = self._warp(lower - 0.5 * self.discrete), self._warp(upper + 0.5 * self.discrete)
-        reach = 0.0 if bounded else np.inf
-        centre, radius = start / 2 + end / 2, end / 2 - start / 2
-        self._table = np.array([centre, radius, lower - reach, upper + reach, self._log, self.discrete])
+        self._ladders = {j: ladder for j, ladder in enumerate(map(ladder_of, variables)) if ladder}
+        self._table = self._make_table()
         self._affine = len(self.free) == len(lower) and not (self._log | self.discrete).any()
+        self._plain = not (self._ladders or self.conditions or self.elimination)
 
     @classmethod
-    def of_variables(cls, variables: Sequence[Variable]) -> Self:
+    def of_variables(
+        cls, variables: Sequence[Variable], rules: Sequence[Rule] = (), *, named: bool = True
+    ) -> Self:
         lower, upper = np.array([variable.numeric_range() for variable in variables]).T
-        return cls(lower, upper, variables=variables)
+        return cls(lower, upper, variables=variables, rules=rules, named=named)
 
-    def _warp(self, points: Floats) -> Floats:
-        return np.log(points, out=points.copy(), where=self._log)
+    def _make_table(self) -> Floats:
+        whole, reach = self.discrete.copy(), 0.0 if self.bounded else np.inf
+        # Half a step more at each end gives the first and last integer their full share of the box.
+        start, end = self.lower - 0.5 * whole, self.upper + 0.5 * whole
+        lower, upper = self.lower - reach, self.upper + reach
+        for j, ladder in self._ladders.items():
+            (start[j], end[j]) = (lower[j], upper[j]) = ladder.span
+            whole[j] = False
+        start, end = self._warp(start), self._warp(end)
+        return np.array([start / 2 + end / 2, end / 2 - start / 2, lower, upper, self._log, whole])
+
+    def _warp(self, sizes: Floats) -> Floats:
+        with np.errstate(all="ignore"):
+            return np.log(np.maximum(sizes, 0.0), out=sizes.copy(), where=self._log)
+
+    @property
+    def levels(self) -> tuple[int, ...]:
+        """How many values each dimension takes, or 0 for a continuous one."""
+        counts = {j: ladder.count for j, ladder in self._ladders.items()}
+        return tuple(
+            counts.get(j) or int(self.upper[j] - self.lower[j]) + 1 if self.discrete[j] else 0
+            for j in self.free.tolist()
+        )
 
     def clip(self, vectors: Floats) -> Floats:
         return _clip(np.ascontiguousarray(vectors), 1.0 if self.bounded else _FARTHEST)
 
     def decode(self, vectors: Floats) -> Floats:
-        return _stretch(vectors, self._table) if self._affine else _decode(vectors, self._table, self.free)
+        points = _stretch(vectors, self._table) if self._affine else _decode(vectors, self._table, self.free)
+        if self._plain:
+            return points
+        for j, ladder in self._ladders.items():
+            points[:, j] = ladder.nearest(points[:, j])
+        clear_absent(self.conditions, points)
+        if self.elimination is not None:
+            points[:, self.elimination.derived] = self.elimination.sizes_from(self.sizes(points))
+            points[:, self.elimination.derived] = self.settle(points)[:, self.elimination.derived]
+        return points
 
-    def encode(self, points: Floats) -> Floats:
-        offsets = (self._warp(points) - self._table[_CENTRE])[:, self.free]
-        with np.errstate(all="ignore"):
-            return self.clip(offsets / self._table[_RADIUS, self.free])
+    def encode(self, points: Floats, limit: float = 1.0) -> Floats:
+        """An absent variable lies at 0. A point out of bounds stays so, up to `limit`."""
+        sizes = points if self._affine and self._plain else self._warp(self.sizes(points))
+        limit = limit if self.bounded else _FARTHEST
+        return _shrink(np.ascontiguousarray(sizes), self._table, self.free, limit)
 
     def snap(self, vectors: Floats) -> Floats:
-        return np.where(self.discrete[self.free], self.encode(self.decode(self.clip(vectors))), vectors)
+        """Vectors with their discrete and absent coordinates where the values that they stand for lie."""
+        points = self.decode(self.clip(vectors))
+        return np.where((self.discrete | np.isnan(points))[:, self.free], self.encode(points), vectors)
+
+    def active(self, vectors: Floats) -> Bools:
+        """Which coordinates belong to variables that exist."""
+        return ~np.isnan(self.decode(self.clip(vectors))[:, self.free])
+
+    def shift(self, vectors: Floats, moves: Floats) -> Floats:
+        """Vectors whose discrete coordinates are so many levels further, as far as there are any."""
+        points = _decode(self.clip(vectors), self._table, self.free)
+        levels = np.zeros(points.shape)
+        levels[:, self.free] = moves
+        shifted = (points + levels).clip(self.lower, self.upper)
+        for j, ladder in self._ladders.items():
+            shifted[:, j] = ladder.nearest(points[:, j], levels[:, j])
+        return np.where(self.discrete[self.free], self.encode(shifted), vectors)
+
+    def sizes(self, points: Floats) -> Floats:
+        """Points with each numeric choice in place of its index."""
+        sizes = points.copy()
+        for j, ladder in self._ladders.items():
+            sizes[:, j] = ladder.sizes(points[:, j])
+        return sizes
+
+    def relax(self, vectors: Floats) -> Floats:
+        """The sizes as a smooth function of the vectors: neither rounded nor kept within bounds."""
+        decoded = self.decode(self.clip(vectors))
+        sizes, free = self.sizes(decoded), self.free
+        warped = self._table[_CENTRE, free] + self._table[_RADIUS, free] * vectors
+        sizes[:, free] = np.exp(warped, out=warped, where=self._log[free])
+        sizes[np.isnan(decoded)] = np.nan
+        if self.elimination is not None:
+            sizes[:, self.elimination.derived] = self.elimination.sizes_from(sizes)
+        return sizes
+
+    def settle(self, points: Floats) -> Floats:
+        """Points with each value moved to the nearest one that its variable takes."""
+        settled = np.where(self.discrete, np.floor(points + 0.5), points).clip(self.lower, self.upper)
+        for j, ladder in self._ladders.items():
+            if self.variables[j].step is not None:
+                settled[:, j] = ladder.nearest(points[:, j])
+        return settled
+
+    def keeps_rules(self, points: Floats) -> Bools:
+        sizes, kept = self.sizes(points), np.ones(len(points), np.bool_)
+        for rule in self.rules:
+            kept &= rule.holds(sizes)
+        return kept
+
+    def contains(self, points: Floats) -> Bools:
+        """Which points are within the bounds, on the steps, and keep the rules."""
+        return ((self.settle(points) == points) | np.isnan(points)).all(axis=1) & self.keeps_rules(points)
 
     def present(self, point: Floats) -> list[Any]:
         """A point's values as the user declared them."""
@@ -105,39 +216,3 @@ class Space:
 
     def by_name(self, values: Sequence[Any]) -> dict[str, Any] | None:
         return dict(zip(self.names, values, strict=True)) if self.names else None
-
-    def parse(self, given: Sequence[Any] | Mapping[str, Any]) -> Floats:
-        """The point that a user's list of values, or values by name, stands for."""
-        values = self._in_order(given) if isinstance(given, Mapping) else given
-        if len(values) != len(self.lower):
-            raise InvalidInput("", f"has {len(values)} values; give {len(self.lower)}, one for each variable")
-        point = np.empty(len(values))
-        for index, value in enumerate(values):
-            try:
-                point[index] = self._parse_value(index, value)
-            except InvalidInput as error:
-                raise error.under(f"[{index}]") from None
-        return point
-
-    def _in_order(self, given: Mapping[str, Any]) -> list[Any]:
-        if not self.names:
-            raise InvalidInput("", "the variables have no names; give a list of values")
-        known = set(self.names)
-        for name in given:
-            if name not in known:
-                raise InvalidInput("", f"unknown variable {quote(name)}; {suggest(name, self.names)}")
-        for name in self.names:
-            if name not in given:
-                raise InvalidInput("", f"lacks the variable {quote(name)}; add it")
-        return [given[name] for name in self.names]
-
-    def _parse_value(self, index: int, value: object) -> float:
-        if self.categorical[index]:
-            return self.variables[index].index_of(value)
-        number = as_number(value)
-        if self.discrete[index] and not number.is_integer():
-            raise InvalidInput("", f"must be a whole number, not {number}")
-        lower, upper = self.lower[index], self.upper[index]
-        if self.bounded and not lower <= number <= upper:
-            raise InvalidInput("", f"{number} is out of bounds; give a value from {lower} to {upper}")
-        return number

@@ -1,15 +1,20 @@
 """A job as the user asks for it. `nioa.search.plan` checks it against the catalogues."""
 
+import math
+from collections.abc import Sequence
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, TypeAdapter, ValidationError, model_validator
 
 from nioa.common.errors import InvalidInput, quote
-from nioa.common.validation import Model, Number, Text, lower_case
+from nioa.common.validation import Model, Number, Text, lower_case, refuse_boolean
+from nioa.problem.outputs import Aim, Constraint, Direction
 from nioa.problem.variables import Variable, check_order
 
 MAX_SEED = 2**53 - 1
 """The largest integer that every JSON reader keeps exactly."""
+
+_COUNT = TypeAdapter(int)
 
 Seed = Annotated[int, Field(ge=0, le=MAX_SEED)]
 Budget = Annotated[int, Field(ge=1, le=MAX_SEED)]
@@ -17,12 +22,35 @@ Name = Annotated[Text, Field(max_length=500)]
 Tags = Annotated[
     list[Annotated[Text, Field(min_length=1, max_length=200)]], Field(max_length=100, fail_fast=True)
 ]
-Direction = Literal["minimize", "maximize"]
+Schedule = Literal["generations", "asynchronous"]
+MAX_OBJECTIVES = 10
+MAX_CONSTRAINTS = 10_000
 
 
-def _normalise_direction(value: object) -> object:
-    text = lower_case(value)
-    return text.replace("mise", "mize") if isinstance(text, str) else text
+def _count_or_list(model: type[Model], least: int, most: int) -> BeforeValidator:
+    """Checks the one form that was meant, where a union would report the faults of both."""
+
+    def read(given: object) -> object:
+        if isinstance(given, list | tuple):
+            if not least <= len(given) <= most:
+                raise ValueError(f"has {len(given):,} entries; give {least} to {most:,}")
+            return [model.parse(entry, f"[{index}]") for index, entry in enumerate(given)]
+        try:
+            if given is None or least <= _COUNT.validate_python(refuse_boolean(given)) <= most:
+                return given
+        except ValidationError:
+            pass
+        raise ValueError(f"must be a list, or a count from {least} to {most:,}, not {quote(given)}")
+
+    return BeforeValidator(read)
+
+
+def _check_names(entries: Sequence[Variable | Aim | Constraint] | int | None, field: str) -> None:
+    names = set()
+    for index, entry in enumerate(() if isinstance(entries, int) else entries or ()):
+        if entry.name in names:
+            raise InvalidInput(f"{field}[{index}].name", f"{quote(entry.name)} is taken; rename one")
+        names.add(entry.name)
 
 
 class Objective(Model):
@@ -35,8 +63,17 @@ class Objective(Model):
         None, min_length=1, fail_fast=True, description="A [lower, upper] pair for each variable."
     )
     variables: list[Variable] | None = Field(None, min_length=1, fail_fast=True)
-    direction: Annotated[Direction, BeforeValidator(_normalise_direction)] | None = None
-    constraints: int | None = Field(None, ge=0, le=10_000, description="How many values must be at most 0.")
+    direction: Direction | None = None
+    objectives: Annotated[int | list[Aim] | None, _count_or_list(Aim, 1, MAX_OBJECTIVES)] = Field(
+        None, description="A list, or a count. One entry only names the value."
+    )
+    constraints: Annotated[int | list[Constraint] | None, _count_or_list(Constraint, 0, MAX_CONSTRAINTS)] = (
+        Field(None, description="A list with limits, or a count of values that must be at most 0.")
+    )
+    rules: list[Text] | None = Field(
+        None, max_length=100, description="Relations among numeric variables, which every point keeps."
+    )
+    noisy: bool | None = Field(None, description="Whether the same point may give another result.")
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -46,8 +83,10 @@ class Objective(Model):
             raise InvalidInput("", f"give exactly one of benchmark, bounds and variables{found}")
         if self.benchmark is None:
             self._check_external()
-        elif self.constraints:
-            raise InvalidInput("constraints", "a benchmark has none; remove the field")
+        else:
+            for field in ("objectives", "constraints", "rules", "noisy"):
+                if getattr(self, field):
+                    raise InvalidInput(field, "is for your own objective, not a benchmark; remove the field")
         return self
 
     def _check_external(self) -> None:
@@ -58,11 +97,23 @@ class Objective(Model):
             raise InvalidInput("dimension", f"is {self.dimension}, but {count} are declared; remove it")
         for index, (lower, upper) in enumerate(self.bounds or ()):
             check_order(lower, upper, f"bounds[{index}]")
-        names = set()
-        for index, variable in enumerate(self.variables or ()):
-            if variable.name in names:
-                raise InvalidInput(f"variables[{index}].name", f"{quote(variable.name)} is taken; rename one")
-            names.add(variable.name)
+        for field in ("variables", "objectives", "constraints"):
+            _check_names(getattr(self, field), field)
+        if self.direction and set(self.directions) != {self.direction}:
+            raise InvalidInput("direction", "contradicts a direction in `objectives`; remove it")
+
+    @property
+    def directions(self) -> list[Direction]:
+        usual = self.direction or "minimize"
+        if isinstance(self.objectives, list):
+            return [aim.direction or usual for aim in self.objectives]
+        return [usual] * (self.objectives or 1)
+
+    @property
+    def limits(self) -> list[tuple[float, float]]:
+        if isinstance(self.constraints, list):
+            return [constraint.limits for constraint in self.constraints]
+        return [(-math.inf, 0.0)] * (self.constraints or 0)
 
 
 class JobSpec(Model):
@@ -77,5 +128,8 @@ class JobSpec(Model):
     seed: Seed | None = Field(None, description="Drawn and reported when absent.")
     initial_points: list[Any] = Field([], description="Lists of values, or values by name; evaluated first.")
     parallel: int = Field(1, ge=1, le=10_000, description="How many points you evaluate at once.")
+    schedule: Annotated[Schedule, BeforeValidator(lower_case)] = Field(
+        "generations", description="`asynchronous` gives new points however many are still out."
+    )
     name: Name | None = None
     tags: Tags = Field([], description="For finding jobs again.")

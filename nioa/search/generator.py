@@ -1,6 +1,5 @@
 """A run behind the interface of the `gest-api` standard."""
 
-import contextlib
 import math
 from collections.abc import Mapping
 from typing import Any
@@ -9,52 +8,26 @@ import numpy as np
 from gest_api import Generator as StandardGenerator
 from gest_api import vocs as standard
 
+from nioa.algorithms.registry import find_algorithm
+from nioa.common.arrays import Floats, own_arithmetic
 from nioa.common.errors import InvalidInput, quote
-from nioa.problem.results import read_outcome
-from nioa.problem.scoring import score, total_violation
-from nioa.problem.spec import MAX_SEED
-from nioa.search.plan import Plan, make_plan
-from nioa.search.run import Run
-
-_Outcome = tuple[float, float]
-"""A value and its total violation."""
-
-
-class _Search:
-    """A run whose generation is handed out and told a point at a time."""
-
-    def __init__(self, plan: Plan, known: list[_Outcome]) -> None:
-        self._run = Run(plan)
-        self._outcomes = dict(enumerate(known))
-        self._handed_out = len(known)
-
-    def free(self) -> int:
-        run = self._run
-        if run.stop_reason is None and len(self._outcomes) == len(run.ask()):
-            values, violations = np.array(
-                [self._outcomes[row] for row in range(len(self._outcomes))]
-            ).T.copy()
-            run.tell(values, violations)
-            self._outcomes, self._handed_out = {}, 0
-        return 0 if run.stop_reason else len(run.ask()) - self._handed_out
-
-    def take(self) -> tuple[int, list[Any]]:
-        row, self._handed_out = self._handed_out, self._handed_out + 1
-        return row, self._run.plan.space.present(self._run.ask()[row])
-
-    def tell(self, row: int, outcome: _Outcome) -> None:
-        self._outcomes[row] = outcome
+from nioa.problem.judging import Results, Standing
+from nioa.problem.points import read_point, stack
+from nioa.problem.results import Outcome, read_result
+from nioa.search.plan import make_plan
+from nioa.search.run import Record
+from nioa.search.sources import Asynchronous, Independent, Ticket
 
 
 class Generator(StandardGenerator):  # type: ignore[misc]
-    """Any algorithm of the catalogue, on a VOCS with one objective.
+    """Any algorithm of the catalogue, on a VOCS.
 
-    The standard wants exactly as many points as are asked for, and an algorithm needs all of a
-    generation's results before it makes the next. So points beyond the present generation come from
-    further, independent runs. `suggest()` with no count gives just the generation, and starts none.
+    `auto`, and the others that take the asynchronous schedule, suggest any number of points from one run,
+    and learn from every result ingested, with or without an `_id`. The rest need all of a generation's
+    results before they make the next, so points beyond it come from further, independent runs; and of
+    results with no `_id`, only those ingested before the first `suggest` enter their search.
 
-    Results ingested before the first `suggest` enter the first population; later ones that
-    have no `_id` only count towards `best`.
+    Near the end of the budget, `suggest` gives what is left of it.
     """
 
     returns_id = True
@@ -72,32 +45,43 @@ class Generator(StandardGenerator):  # type: ignore[misc]
         super().__init__(vocs)
         self.vocs = vocs
         self.best: dict[str, Any] | None = None
-        """The best result ingested, as it was given."""
-        self._best_score = math.inf
+        """The best result ingested within the domain, as it was given."""
         self._choices = {
             name: _in_order(variable.values)
             for name, variable in vocs.variables.items()
             if isinstance(variable, standard.DiscreteVariable)
         }
-        maximize = isinstance(vocs.objectives[vocs.objective_names[0]], standard.MaximizeObjective)
         objective = {
             "variables": [self._declare(name) for name in vocs.variables],
-            "direction": "maximize" if maximize else "minimize",
-            "constraints": len(vocs.constraints),
+            "objectives": [
+                {"name": name, "direction": _direction(aim)} for name, aim in vocs.objectives.items()
+            ],
+            "constraints": [{"name": name} | _limits(limit) for name, limit in vocs.constraints.items()],
         }
-        request = {"algorithm": algorithm, "parameters": dict(parameters or {}), "objective": objective}
-        self._plan = make_plan(
-            request | {"max_evaluations": max_evaluations, "seed": seed, "parallel": parallel}
-        )
-        self._known: list[tuple[list[Any], _Outcome]] = []
-        self._searches: list[_Search] = []
-        self._awaited: dict[int, tuple[_Search, int]] = {}
+        schedule = "asynchronous" if find_algorithm(algorithm).asynchronous else "generations"
+        request: dict[str, Any] = {
+            "algorithm": algorithm,
+            "parameters": dict(parameters or {}),
+            "objective": objective,
+        }
+        request |= {
+            "max_evaluations": max_evaluations,
+            "seed": seed,
+            "parallel": parallel,
+            "schedule": schedule,
+        }
+        with own_arithmetic():
+            self._plan = make_plan(request)
+        self._source: Asynchronous | Independent | None = None
+        self._known: list[Results] = []
+        self._standing = Standing()
+        self._awaited: dict[int, tuple[Ticket, Floats]] = {}
         self._suggested = 0
 
     def _validate_vocs(self, vocs: standard.VOCS) -> None:
         directions = standard.MinimizeObjective | standard.MaximizeObjective
-        if len(vocs.objectives) != 1 or not isinstance(next(iter(vocs.objectives.values())), directions):
-            raise InvalidInput("objectives", "give exactly one, to MINIMIZE or MAXIMIZE")
+        if not vocs.objectives or not all(isinstance(aim, directions) for aim in vocs.objectives.values()):
+            raise InvalidInput("objectives", "give one or more, each to MINIMIZE or MAXIMIZE")
         for name, variable in vocs.variables.items():
             if isinstance(variable, standard.ContextualVariable) or isinstance(variable.dtype, tuple):
                 raise InvalidInput(f"variables.{name}", "must be a scalar that is searched, not a context")
@@ -114,75 +98,80 @@ class Generator(StandardGenerator):  # type: ignore[misc]
 
     def suggest(self, num_points: int | None = None) -> list[dict[str, Any]]:
         left = self._plan.spec.max_evaluations - self._suggested
-        if num_points is None:
-            num_points = min(self._search(0).free(), left)
-        elif not 0 <= num_points <= left:
+        # A tool that keeps its workers fed asks on until the last result is in.
+        if num_points is not None and (num_points < 0 or (num_points and not left and not self._awaited)):
             raise InvalidInput("num_points", f"is {num_points}, and max_evaluations leaves {left}")
-        points: list[dict[str, Any]] = []
-        position = 0
-        while len(points) < num_points:
-            search = self._search(position)
-            points += [self._take(search) for _ in range(min(search.free(), num_points - len(points)))]
-            position += 1
-        return points
+        with own_arithmetic():
+            if self._source is None:
+                kind = Asynchronous if self._plan.algorithm.asynchronous else Independent
+                self._source = kind(
+                    self._plan, Record(self._known, sum(len(page.ids) for page in self._known))
+                )
+            count = min(self._source.wanted() if num_points is None else num_points, left)
+            return [self._present(*taken) for taken in self._source.take(count)] if count else []
 
-    def _search(self, position: int) -> _Search:
-        if position == len(self._searches):
-            spec, known = self._plan.spec, [] if position else self._known
-            changes = {
-                "seed": ((spec.seed or 0) + position) % (MAX_SEED + 1),
-                "initial_points": [point for point, _ in known],
-                "max_evaluations": spec.max_evaluations + len(known),
-            }
-            plan = make_plan(spec.model_copy(update=changes))
-            self._searches.append(_Search(plan, [outcome for _, outcome in known]))
-        return self._searches[position]
-
-    def _take(self, search: _Search) -> dict[str, Any]:
-        row, values = search.take()
-        point = {
+    def _present(self, ticket: Ticket, point: Floats) -> dict[str, Any]:
+        values = {
             name: self._choices[name][value] if name in self._choices else value
-            for name, value in zip(self.vocs.variables, values, strict=True)
+            for name, value in zip(self.vocs.variables, self._plan.space.present(point), strict=True)
         }
         id, self._suggested = self._suggested, self._suggested + 1
-        self._awaited[id] = search, row
-        return point | {name: constant.value for name, constant in self.vocs.constants.items()} | {"_id": id}
+        self._awaited[id] = ticket, point
+        return values | {name: constant.value for name, constant in self.vocs.constants.items()} | {"_id": id}
 
     def ingest(self, results: list[dict[str, Any]]) -> None:
         """All of the results or, if one is unusable, none."""
-        outcomes = [self._outcome_of(result) for result in results]
-        for result, outcome in zip(results, outcomes, strict=True):
-            if (rank := score(*outcome, self._plan.sign)) < self._best_score:
-                self.best, self._best_score = dict(result), rank
-            if result.get("_id") in self._awaited:
-                search, row = self._awaited.pop(result["_id"])
-                search.tell(row, outcome)
-            elif not self._searches:
-                self._remember(result, outcome)
+        told: dict[Ticket, Outcome] = {}
+        known: list[tuple[Floats, Outcome]] = []
+        with own_arithmetic():
+            for result, outcome in [(result, self._outcome_of(result)) for result in results]:
+                if result.get("_id") in self._awaited:
+                    ticket, point = self._awaited.pop(result["_id"])
+                    told[ticket] = outcome
+                elif (found := self._point_of(result)) is None:
+                    continue
+                else:
+                    point = found
+                    known += [] if "_id" in result else [(point, outcome)]
+                self._judge(result, point, outcome)
+            if told and self._source is not None:
+                self._source.tell(told)
+            if known:
+                self._add(stack(self._plan.space, [point for point, _ in known]), [each for _, each in known])
 
-    def _remember(self, result: dict[str, Any], outcome: _Outcome) -> None:
-        with contextlib.suppress(KeyError, ValueError):  # A point outside the domain cannot seed the search.
+    def _judge(self, result: dict[str, Any], point: Floats, outcome: Outcome) -> None:
+        judged = self._plan.as_known(self._standing.known_results, point[np.newaxis], [outcome])
+        if self._standing.admit(self._plan.judge, judged)[1] is not None:
+            self.best = dict(result)
+
+    def _add(self, points: Floats, outcomes: list[Outcome]) -> None:
+        if self._source is not None:
+            self._source.add(points, outcomes)
+        else:
+            first_id = int(self._known[-1].ids[-1]) + 1 if self._known else 0
+            self._known.append(self._plan.as_known(first_id, points, outcomes))
+
+    def _point_of(self, result: dict[str, Any]) -> Floats | None:
+        """None for one that the variables cannot express."""
+        try:
             values = [
                 self._choices[name].index(result[name]) if name in self._choices else float(result[name])
                 for name in self.vocs.variables
             ]
-            self._plan.space.parse(values)
-            self._known.append((values, outcome))
+            return read_point(self._plan.space, values)
+        except (KeyError, ValueError):
+            return None
 
-    def _outcome_of(self, result: dict[str, Any]) -> _Outcome:
+    def _outcome_of(self, result: dict[str, Any]) -> Outcome:
         if "_id" in result and result["_id"] not in range(self._suggested):
             raise InvalidInput(
                 "_id", f"{quote(result['_id'])} was never suggested; omit it from other points"
             )
-        names = [*self.vocs.objectives, *self.vocs.constraints]
-        for name in names:
+        declared = self._plan.declared
+        for name in declared.names:
             if name not in result:
                 raise InvalidInput(name, "is missing from a result; give NaN if the evaluation failed")
-        value, measured = read_outcome(
-            (result[names[0]], [result[name] for name in names[1:]]), len(names) - 1
-        )
-        excess = [_excess(*pair) for pair in zip(self.vocs.constraints.values(), measured, strict=True)]
-        return value, float(total_violation(np.array(excess)))
+        return read_result({name: result[name] for name in declared.names}, declared)
 
 
 def _are_numbers(values: Any) -> bool:
@@ -194,12 +183,16 @@ def _in_order(values: set[Any]) -> list[Any]:
     return sorted(values) if _are_numbers(values) else sorted(values, key=repr)
 
 
-def _excess(constraint: Any, measured: float) -> float:
+def _direction(aim: Any) -> str:
+    return "maximize" if isinstance(aim, standard.MaximizeObjective) else "minimize"
+
+
+def _limits(constraint: Any) -> dict[str, float]:
+    """The standard's one-sided inequalities are strict."""
     if isinstance(constraint, standard.BoundsConstraint):
-        excess = max(constraint.range[0] - measured, measured - constraint.range[1])
+        lower, upper = constraint.range
     elif isinstance(constraint, standard.LessThanConstraint):
-        excess = measured - constraint.value
+        lower, upper = -math.inf, math.nextafter(constraint.value, -math.inf)
     else:
-        excess = constraint.value - measured
-    # The standard's inequalities are strict.
-    return math.ulp(0.0) if excess == 0 and not constraint.check(measured) else excess
+        lower, upper = math.nextafter(constraint.value, math.inf), math.inf
+    return {side: limit for side, limit in (("lower", lower), ("upper", upper)) if math.isfinite(limit)}

@@ -1,20 +1,23 @@
 """Optimization in the caller's process, in the manner of SciPy."""
 
+import contextlib
 import math
 import time
-from collections.abc import Callable, Mapping
+import warnings
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from nioa.common.arrays import Floats
-from nioa.common.errors import InvalidInput
-from nioa.problem.results import read_outcome
-from nioa.problem.scoring import total_violation
+from nioa.common.arrays import own_arithmetic
+from nioa.problem.known import read_known
+from nioa.problem.results import Outcome
+from nioa.search.evaluation import Evaluator
 from nioa.search.history import HistoryItem, ending_on
-from nioa.search.plan import Plan, make_plan
-from nioa.search.run import Run
+from nioa.search.plan import Plan, check_rules_can_hold, make_plan
+from nioa.search.run import Record, Run
+from nioa.search.screen import EXHAUSTED
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,12 @@ class Result:
     strategy: str
     seed: int
     history: list[HistoryItem] = field(repr=False)
+    constraints: list[float] = field(default_factory=list)
+    """At `x`, as measured."""
+    outputs: dict[str, Any] = field(default_factory=dict)
+    """At `x`, all that have a name."""
+    result_message: str | None = None
+    """What the function said with the result at `x`."""
 
 
 def minimize(
@@ -42,27 +51,35 @@ def minimize(
     seed: int | None = None,
     vectorized: bool = False,
     parameters: Mapping[str, Any] | None = None,
-    constraints: int = 0,
+    objectives: int | Sequence[Mapping[str, Any]] | None = None,
+    constraints: int | Sequence[Mapping[str, Any]] = 0,
+    rules: Sequence[str] | None = None,
+    noisy: bool = False,
     target: float | None = None,
     max_seconds: float | None = None,
     initial_points: Any = (),
+    known_results: Sequence[Mapping[str, Any]] = (),
     parallel: int = 1,
+    callback: Callable[[Result], object] | None = None,
 ) -> Result:
     """Minimise `fun`, visiting the points that a job with the same arguments would.
 
     `bounds` is (lower, upper) pairs or a `scipy.optimize.Bounds`, and `fun` gets an array; or it is
-    a job's `variables`, and `fun` gets a dictionary. `fun` returns a number, or with `constraints`
-    (a count) a `(value, constraints)` pair; None, NaN and infinities are failed evaluations, and
-    exceptions propagate. When `vectorized`, `fun` gets all of a generation's points, as rows or a
-    list, and returns the same for all at once.
+    a job's `variables`, and `fun` gets a dictionary. `fun` returns a number, a `(value, constraints)`
+    pair, or a mapping of outputs by name. None, NaN, infinities and masked values are failed
+    evaluations. When `vectorized`, `fun` gets all of a generation's points, as rows or a list, and
+    returns the same for all at once, with a row for each point.
+
+    `callback` gets the result so far after each generation, and stops the run by returning True or
+    raising StopIteration. Any other exception, Ctrl-C too, propagates with that result as its `result`.
     """
-    declared = np.stack([bounds.lb, bounds.ub], axis=-1) if hasattr(bounds, "lb") else bounds
-    declared = _plain(declared)
+    declared = _plain(np.stack([bounds.lb, bounds.ub], axis=-1) if hasattr(bounds, "lb") else bounds)
     named = isinstance(declared, list) and any(isinstance(entry, dict) for entry in declared)
+    outputs = {"objectives": objectives, "constraints": constraints, "rules": rules, "noisy": noisy}
     request = {
         "algorithm": algorithm,
         "parameters": parameters or {},
-        "objective": {"variables" if named else "bounds": declared, "constraints": constraints},
+        "objective": {"variables" if named else "bounds": declared} | outputs,
         "max_evaluations": max_evaluations,
         "seed": seed,
         "target": target,
@@ -70,18 +87,23 @@ def minimize(
         "initial_points": initial_points,
         "parallel": parallel,
     }
-    plan = make_plan(_plain(request))
-    run = Run(plan)
+    with own_arithmetic():
+        plan = make_plan(_plain(request))
+        check_rules_can_hold(plan)
+        search = _Search(plan, _plain(list(known_results)))
     deadline = time.monotonic() + (max_seconds or math.inf)
-    evaluate = _evaluate_together if vectorized else _evaluate_each
-    while run.stop_reason is None:
-        values, limits = evaluate(fun, _arguments(plan, run.ask()), constraints, deadline)
-        if len(values) < len(run.ask()):
-            run.cut_short(len(values))
-        run.tell(values, total_violation(limits))
-        if time.monotonic() >= deadline:
-            break
-    return _result(run)
+    evaluator = Evaluator(fun, plan, vectorized=vectorized, deadline=deadline)
+    try:
+        while search.run.stop_reason is None:
+            search.advance(evaluator)
+            if callback is not None and _stops(callback, search.result("in progress")):
+                return search.result("callback")
+            if time.monotonic() >= deadline:
+                break
+    except BaseException as error:
+        _attach(error, search.result("interrupted"))
+        raise
+    return search.result(search.run.stop_reason or "max_seconds")
 
 
 def _plain(data: Any) -> Any:
@@ -93,57 +115,72 @@ def _plain(data: Any) -> Any:
     return [_plain(item) for item in data] if isinstance(data, list | tuple | zip | range) else data
 
 
-def _arguments(plan: Plan, points: Floats) -> Any:
-    if plan.space.names:
-        return [plan.space.by_name(plan.space.present(point)) for point in points]
-    return points.copy()  # The function may write to its argument.
-
-
-def _evaluate_each(
-    fun: Callable[[Any], Any], arguments: Any, constraint_count: int, deadline: float
-) -> tuple[Floats, Floats]:
-    outcomes = []
-    for argument in arguments:
-        outcomes.append(read_outcome(fun(argument), constraint_count))
-        if time.monotonic() >= deadline:
-            break
-    values, limits = zip(*outcomes, strict=True)
-    return np.array(values), np.array(limits)
-
-
-def _evaluate_together(
-    fun: Callable[[Any], Any], arguments: Any, constraint_count: int, deadline: float
-) -> tuple[Floats, Floats]:
-    count, returned = len(arguments), fun(arguments)
+def _stops(callback: Callable[[Result], object], result: Result) -> bool:
     try:
-        values, limits = returned if constraint_count else (returned, ())
-        return np.array(values, float).reshape(count), np.array(limits, float).reshape(
-            count, constraint_count
+        answer = callback(result)
+    except StopIteration:
+        return True
+    return answer is True or answer is np.True_
+
+
+def _attach(error: BaseException, result: Result) -> None:
+    name = "nioa_result" if hasattr(error, "result") and not isinstance(error.result, Result) else "result"
+    with contextlib.suppress(AttributeError):
+        setattr(error, name, result)
+        error.add_note(
+            f"After {result.nfev} evaluations the best is {result.fun}: see this exception's `{name}`."
         )
-    except (TypeError, ValueError):
-        wanted = f"{count} values" + (f" and {count} rows of {constraint_count}" if constraint_count else "")
-        raise InvalidInput("fun", f"is vectorized, so for {count} points it must return {wanted}") from None
 
 
-def _result(run: Run) -> Result:
-    plan, progress, best = run.plan, run.progress, run.progress.best
-    assert plan.spec.seed is not None
-    x: Any = None
-    variables = None
-    message = "every evaluation failed"
-    if best is not None:
-        values = plan.space.present(best.point)
-        x, variables = (values if plan.space.categorical.any() else best.point), plan.space.by_name(values)
-        message = "no point met the constraints" if best.violation else run.stop_reason or "max_seconds"
-    return Result(
-        x=x,
-        fun=best.value if best else math.nan,
-        nfev=progress.evaluations,
-        success=best is not None and not best.violation,
-        message=message,
-        variables=variables,
-        failed_evaluations=progress.failed_evaluations,
-        strategy=plan.strategy,
-        seed=plan.spec.seed,
-        history=ending_on(run.history, progress.evaluations, best.value if best else None),
-    )
+class _Search:
+    def __init__(self, plan: Plan, known_results: list[Any]) -> None:
+        points, known = read_known(known_results, plan.space, plan.declared, "known_results", strict=False)
+        pages = [plan.as_known(0, points, known)] if known else []
+        self.run = Run(plan, record=Record(pages, len(known)))
+        self._best = known[self.run.progress.best_trial] if self.run.progress.best else Outcome()
+
+    def advance(self, evaluator: Evaluator) -> None:
+        run = self.run
+        first, was_exhausted = run.next_id, run.exhausted
+        with own_arithmetic():
+            points = run.ask()
+        if run.exhausted and not was_exhausted:
+            warnings.warn(EXHAUSTED, stacklevel=3)
+        try:
+            evaluator.evaluate(points)
+        finally:
+            values, constraints = evaluator.measured
+            if len(values) < len(points):
+                run.cut_short(len(values))
+            if len(values):
+                with own_arithmetic():
+                    run.tell(values, constraints)
+            if run.progress.best_trial >= first:
+                self._best = evaluator.outcome(run.progress.best_trial - first)
+
+    def result(self, reason: str) -> Result:
+        plan, progress, best = self.run.plan, self.run.progress, self.run.progress.best
+        assert plan.spec.seed is not None
+        x: Any = None
+        variables = None
+        message = "every evaluation failed" if progress.evaluations else reason
+        if best is not None:
+            values = plan.space.present(best.point)
+            listed = any(variable.choices or variable.when for variable in plan.space.variables)
+            x, variables = values if listed else best.point.copy(), plan.space.by_name(values)
+            message = "no point met the constraints" if best.violation else reason
+        return Result(
+            x=x,
+            fun=best.value if best else math.nan,
+            nfev=progress.evaluations,
+            success=best is not None and not best.violation,
+            message=message,
+            variables=variables,
+            failed_evaluations=progress.failed_evaluations,
+            strategy=plan.strategy,
+            seed=plan.spec.seed,
+            history=ending_on(self.run.history, progress.evaluations, best.value if best else None),
+            constraints=self._best.constraints,
+            outputs=self._best.by_name(plan.declared),
+            result_message=self._best.message,
+        )

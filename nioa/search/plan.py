@@ -1,46 +1,58 @@
 """A job's request checked against the catalogues, with every default filled in."""
 
 import secrets
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from nioa.algorithms.base import AnyAlgorithm, Problem
-from nioa.algorithms.registry import find_algorithm
+from nioa.algorithms.base import AnyMethod, Problem
+from nioa.algorithms.registry import find_algorithm, require
 from nioa.benchmarks import Instance, find_benchmark
 from nioa.common.arrays import Floats
-from nioa.common.errors import InvalidInput, quote
+from nioa.common.errors import InvalidInput
 from nioa.common.validation import Model
+from nioa.problem.declared import Declared
+from nioa.problem.judging import Judge, Results
+from nioa.problem.points import check_inside, read_point, stack
+from nioa.problem.region import Region
+from nioa.problem.results import Outcome
+from nioa.problem.rules import parse_rules
 from nioa.problem.space import Space
 from nioa.problem.spec import MAX_SEED, JobSpec, Objective
+from nioa.problem.variables import Variable
 
 
 @dataclass(frozen=True)
 class Plan:
     spec: JobSpec
     """Complete: planning it again gives the same plan, whatever the defaults are by then."""
-    algorithm: type[AnyAlgorithm]
+    algorithm: type[AnyMethod]
     parameters: Model
     problem: Problem
-    space: Space
+    declared: Declared
+    judge: Judge
     benchmark: Instance | None
     initial_points: Floats
 
     @property
-    def sign(self) -> float:
-        return -1.0 if self.spec.objective.direction == "maximize" else 1.0
+    def space(self) -> Space:
+        return self.problem.space
 
     @property
     def strategy(self) -> str:
         return self.algorithm.strategy(self.problem, self.parameters)
 
+    def as_known(self, first_id: int, points: Floats, outcomes: Sequence[Outcome]) -> Results:
+        ids, known = np.arange(first_id, first_id + len(points)), np.ones(len(points), np.bool_)
+        return Results(ids, points, *self.judge.measured(outcomes), known, ~self.space.contains(points))
+
     def error_of(self, value: float) -> float | None:
         """How far a value falls short of the known optimum."""
         if self.benchmark is None or self.benchmark.optimum is None:
             return None
-        return self.sign * (value - self.benchmark.optimum) + 0.0
+        return self.judge.signs[0] * (value - self.benchmark.optimum) + 0.0
 
 
 def make_plan(request: JobSpec | Mapping[str, Any]) -> Plan:
@@ -50,7 +62,10 @@ def make_plan(request: JobSpec | Mapping[str, Any]) -> Plan:
         objective, space, benchmark = _resolve_objective(spec.objective)
     except InvalidInput as error:
         raise error.under("objective") from None
-    problem = _describe_problem(spec, space)
+    spec = spec.model_copy(update={"objective": objective})
+    _check_abilities(spec, algorithm)
+    judge = Judge.of(spec)
+    problem = _describe_problem(spec, space, judge)
     try:
         parameters = algorithm.resolve(problem, algorithm.Parameters.parse(spec.parameters))
     except InvalidInput as error:
@@ -59,24 +74,39 @@ def make_plan(request: JobSpec | Mapping[str, Any]) -> Plan:
     complete = {
         "algorithm": algorithm.name,
         "parameters": parameters.model_dump(mode="json"),
-        "objective": objective,
         "seed": secrets.randbelow(MAX_SEED + 1) if spec.seed is None else spec.seed,
         "initial_points": [space.present(point) for point in initial_points],
     }
+    declared = Declared.of(objective.model_dump(include={"objectives", "constraints"}))
     spec = spec.model_copy(update=complete)
-    return Plan(spec, algorithm, parameters, problem, space, benchmark, initial_points)
+    return Plan(spec, algorithm, parameters, problem, declared, judge, benchmark, initial_points)
+
+
+def check_rules_can_hold(plan: Plan) -> None:
+    """For a new job. It searches, so a stored job's plan is spared it until a point needs repair."""
+    try:
+        if plan.problem.rules is not None:
+            plan.problem.rules.anchors  # noqa: B018
+    except InvalidInput as error:
+        raise error.under("objective") from None
+
+
+def _check_abilities(spec: JobSpec, algorithm: type[AnyMethod]) -> None:
+    count = len(spec.objective.directions)
+    what = "one objective" if count == 1 else f"{count} objectives"
+    require(algorithm, lambda kind: count in kind.objective_counts, "algorithm", what)
+    if count > 1 and spec.target is not None:
+        raise InvalidInput("target", "is for one objective, and the job has several; remove it")
+    if spec.schedule == "asynchronous":
+        require(algorithm, lambda kind: kind.asynchronous, "schedule", "the asynchronous schedule")
 
 
 def _resolve_objective(objective: Objective) -> tuple[Objective, Space, Instance | None]:
     if objective.benchmark is None:
-        if objective.variables is None:
-            space = Space(*np.array(objective.bounds, dtype=float).T)
-        else:
-            space = Space.of_variables(objective.variables)
+        space = _space_of(objective)
         if not len(space.free):
             raise InvalidInput("", "every variable is fixed; give at least one a range to search")
-        defaults = {"direction": objective.direction or "minimize", "constraints": objective.constraints or 0}
-        return objective.model_copy(update=defaults), space, None
+        return _with_defaults(objective), space, None
     benchmark = find_benchmark(objective.benchmark).instantiate(objective.dimension, objective.parameters)
     if objective.direction not in (None, benchmark.direction):
         raise InvalidInput("direction", f"{benchmark.name} is to {benchmark.direction}; remove the field")
@@ -89,20 +119,44 @@ def _resolve_objective(objective: Objective) -> tuple[Objective, Space, Instance
     return complete, Space(benchmark.lower, benchmark.upper, bounded=benchmark.bounded), benchmark
 
 
-def _describe_problem(spec: JobSpec, space: Space) -> Problem:
-    levels = [int(space.upper[i] - space.lower[i]) + 1 if space.discrete[i] else 0 for i in space.free]
+def _space_of(objective: Objective) -> Space:
+    if objective.variables is None and not objective.rules:
+        return Space(*np.array(objective.bounds, dtype=float).T)
+    variables = objective.variables or [
+        Variable.parse({"name": f"x{index}", "lower": lower, "upper": upper})
+        for index, (lower, upper) in enumerate(objective.bounds or ())
+    ]
+    rules = parse_rules(objective.rules or (), variables)
+    return Space.of_variables(variables, rules, named=objective.variables is not None)
+
+
+def _with_defaults(objective: Objective) -> Objective:
+    directions = objective.directions
+    defaults: dict[str, Any] = {"constraints": objective.constraints or 0}
+    if len(set(directions)) == 1:
+        defaults["direction"] = directions[0]
+    if isinstance(objective.objectives, list):
+        aims = zip(objective.objectives, directions, strict=True)
+        defaults["objectives"] = [aim.model_copy(update={"direction": direction}) for aim, direction in aims]
+    return objective.model_copy(update=defaults)
+
+
+def _describe_problem(spec: JobSpec, space: Space, judge: Judge) -> Problem:
+    objective = spec.objective
     return Problem(
         dimension=len(space.free),
         budget=spec.max_evaluations,
         bounded=space.bounded,
         parallel=spec.parallel,
-        constrained=bool(spec.objective.constraints),
-        levels=tuple(levels),
+        levels=space.levels,
         categorical=tuple(space.categorical[space.free].tolist()),
-        declared=tuple(space.free.tolist()),
-        variable_count=len(space.lower),
-        variable_names=space.names,
-        snap=space.snap,
+        space=space,
+        limits=judge.limits,
+        rules=Region(space, objective.rules) if objective.rules else None,
+        objectives=len(judge.signs),
+        noisy=bool(objective.noisy),
+        asynchronous=spec.schedule == "asynchronous",
+        builtin=objective.benchmark is not None,
     )
 
 
@@ -113,9 +167,8 @@ def _parse_initial_points(spec: JobSpec, space: Space) -> Floats:
     points = []
     for index, given in enumerate(spec.initial_points):
         try:
-            if not isinstance(given, list | tuple | dict):
-                raise InvalidInput("", f"must be a list of values, not {quote(given)}; write [[...], ...]")
-            points.append(space.parse(given))
+            points.append(read_point(space, given))
+            check_inside(space, points[-1])
         except InvalidInput as error:
             raise error.under(f"initial_points[{index}]") from None
-    return np.array(points).reshape(len(points), len(space.lower))
+    return stack(space, points)

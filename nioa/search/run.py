@@ -1,19 +1,25 @@
 """The driver: one algorithm's run on one plan, with all that algorithms should not each get right."""
 
+import dataclasses
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from nioa.algorithms.base import Algorithm, Problem, Suggester
+from nioa.algorithms.portfolio.staged import StagedAuto
 from nioa.common.arrays import Floats
 from nioa.common.checkpoint import from_tree, pack, to_tree, unpack
-from nioa.problem.scoring import score, score_generation
+from nioa.problem.judging import Results, Standing, StopReason
+from nioa.search.feeds import ScoredFeed, SuggestingFeed
 from nioa.search.history import HistoryItem, next_mark
 from nioa.search.plan import Plan
+from nioa.search.screen import Screen
+from nioa.search.seen import Seen, SeenInMemory
 
-StopReason = Literal["max_evaluations", "target", "max_seconds"]
-_UNCONSTRAINED = np.empty(0)
+_UNCONSTRAINED = np.empty((0, 0))
 
 
 @dataclass
@@ -25,130 +31,189 @@ class Best:
 
 
 @dataclass
-class Progress:
-    evaluations: int = 0
-    failed_evaluations: int = 0
+class Progress(Standing):
     best: Best | None = None
+    suggested: int = 0
+    """On the asynchronous schedule, the evaluations and the points still out."""
     history_mark: int = 0
     milestone_evaluations: int | None = None
     """The evaluation that first reached the milestone."""
 
 
-def threshold(plan: Plan, value: float | None) -> float:
-    """The score that results at least as good as `value` reach."""
-    return -math.inf if value is None else score(value, 0.0, plan.sign)
+class Record(NamedTuple):
+    """The trials that a run starts from."""
+
+    pages: Iterable[Results] = ()
+    results: int = 0
+    """How many the pages hold."""
+    spent: int = 0
+    """The trials that cost budget, told or not."""
+
+
+_NO_TRIALS = Record()
 
 
 class Run:
-    """Alternate `ask` and `tell` until `stop_reason` is set. `save` works between any two calls.
+    """Alternate `ask` and `tell`, or `suggest` and `observe` in any order, until `stop_reason` is set.
 
-    `milestone` is an objective value whose first attainment is noted without stopping the run.
-    Time is the caller's to keep.
+    It starts from a `checkpoint`, which `save` gives between any two calls, or else from a `record`.
+    `seen` outlives a checkpoint, so that this stays small. `milestone` is an objective value whose first
+    attainment is noted without stopping the run. Time is the caller's to keep.
     """
 
-    def __init__(self, plan: Plan, checkpoint: bytes | None = None, milestone: float | None = None) -> None:
-        self.plan = plan
-        seeds = np.random.SeedSequence(plan.spec.seed).spawn(2)
+    def __init__(
+        self,
+        plan: Plan,
+        checkpoint: bytes | None = None,
+        milestone: float | None = None,
+        *,
+        record: Record = _NO_TRIALS,
+        seen: Seen | None = None,
+    ) -> None:
+        tree = None if checkpoint is None else unpack(checkpoint)
+        self.plan, self._judge, self._milestone = plan, plan.judge, plan.judge.threshold(milestone)
+        self._start = (record.results, record.spent) if tree is None else tuple(tree.get("start", (0, 0)))
+        earlier, spent = self._start
+        # With the seed alone, a new start would begin with the points of the last.
+        seeds = np.random.SeedSequence(
+            plan.spec.seed, spawn_key=self._start if earlier or spent else ()
+        ).spawn(2)
         self._search, self._noise = (np.random.Generator(np.random.PCG64(seed)) for seed in seeds)
-        self._algorithm = plan.algorithm(plan.problem, plan.parameters, self._search)
-        self._sign = plan.sign
-        self._target = threshold(plan, plan.spec.target)
-        self._milestone = threshold(plan, milestone)
-        self._budget = plan.spec.max_evaluations
-        self._vectors: Floats | None = None
+        problem = dataclasses.replace(
+            plan.problem, budget=max(plan.problem.budget - spent, 1), earlier=earlier
+        )
+        self._screen = Screen(problem, self._search, None if problem.builtin else seen or SeenInMemory())
+        self._feed = self._make_feed(problem, plan.initial_points[spent:], tree)
         self._points: Floats | None = None
-        self.progress = Progress()
+        self.progress = Progress(suggested=spent)
         self.history: list[HistoryItem] = []
         """The items since this object was made, or since the caller last cleared the list."""
-        if checkpoint is not None:
-            self._restore(checkpoint)
+        if tree is None:
+            self._replay(record.pages)
+        else:
+            self._restore(tree)
+        self.stop_reason: StopReason | None = self.progress.stop_reason(self._judge)
+
+    def _make_feed(self, problem: Problem, initial: Floats, tree: Any) -> ScoredFeed | SuggestingFeed:
+        kind = self.plan.algorithm
+        if issubclass(kind, Suggester) and tree is not None and not tree.get("suggests"):
+            kind = StagedAuto
+        algorithm = kind(problem, self.plan.parameters, self._search)
+        if isinstance(algorithm, Suggester):
+            return SuggestingFeed(algorithm, self._screen, initial, self._judge)
+        assert isinstance(algorithm, Algorithm)
+        return ScoredFeed(algorithm, self._screen, initial)
 
     @property
-    def stop_reason(self) -> StopReason | None:
+    def suggests(self) -> bool:
+        """Whether it can `observe` results at any time, and not only start from them."""
+        return isinstance(self._feed, SuggestingFeed)
+
+    @property
+    def exhausted(self) -> bool:
+        return self._screen.exhausted
+
+    @property
+    def next_id(self) -> int:
         progress = self.progress
-        if progress.best is not None and progress.best.score <= self._target:
-            return "target"
-        if progress.evaluations < self._budget:
-            return None
-        return "max_evaluations" if self._budget == self.plan.spec.max_evaluations else "max_seconds"
+        return max(progress.suggested, progress.evaluations) + progress.known_results
 
     def ask(self) -> Floats:
-        """The points that await their results: the same ones until `tell`."""
+        """The generation that awaits its results: the same points until `tell`."""
         if self._points is None:
-            space, initial, done = self.plan.space, self.plan.initial_points, self.progress.evaluations
-            if self._vectors is None:
-                self._vectors = space.clip(self._algorithm.ask())
-            points = space.decode(self._vectors)
-            if not done and len(initial):
-                points = np.concatenate([initial, points[len(initial) :]])
-            self._points = points[: self._budget - done]
+            self._points = self._feed.generation(self.next_id, self._judge.budget - self.progress.evaluations)
         return self._points
 
-    def tell(self, values: Floats, violations: Floats = _UNCONSTRAINED) -> None:
-        """Take a result for each asked point. What is not finite is a failed evaluation."""
-        points, vectors, progress = self.ask(), self._vectors, self.progress
-        assert vectors is not None
-        if values.shape != (len(points),):
-            raise ValueError(f"expected {len(points)} values, one for each point, not shape {values.shape}")
-        scores, winner, failures = score_generation(values, violations, self._sign)
-        if scores[winner] < (math.inf if progress.best is None else progress.best.score):
-            violation = float(violations[winner]) if len(violations) else 0.0
-            best = Best(points[winner].copy(), float(values[winner]), violation, float(scores[winner]))
-            progress.best = best
-            if best.score <= self._milestone and progress.milestone_evaluations is None:
-                first = int(np.argmax(scores <= self._milestone))
-                progress.milestone_evaluations = progress.evaluations + first + 1
-        first_generation = not progress.evaluations
-        progress.evaluations += len(points)
-        progress.failed_evaluations += failures
-        self._vectors = self._points = None
-        finished = self.stop_reason is not None
-        if not finished:
-            if first_generation and len(self.plan.initial_points):
-                vectors, scores = self._with_initial_points(vectors, scores)
-            self._algorithm.tell(vectors, scores)
-        if finished or progress.evaluations >= progress.history_mark:
-            self._record()
+    def tell(self, values: Floats, constraints: Floats = _UNCONSTRAINED) -> None:
+        """Take a result for each asked point, as measured. What is not finite is a failed evaluation."""
+        points, first = self.ask(), self.next_id
+        count = len(points)
+        if len(values) != count:
+            raise ValueError(f"expected {count} values, one for each point, not shape {values.shape}")
+        constraints = constraints.reshape(count, len(self._judge.limits))
+        results = Results(np.arange(first, first + count), points, values.reshape(count, -1), constraints)
+        scores, self._points = self._admit(results), None
+        if self.stop_reason is None:
+            self._feed.tell(results, scores)
+        self._note_history()
 
     def cut_short(self, count: int) -> None:
-        """Time is up: the next `tell` is the last, and has only the first `count` asked points."""
+        """The next `tell` is the last, and has only the first `count` asked points."""
         self._points = self.ask()[:count]
-        self._budget = self.progress.evaluations + count
+        self._judge = dataclasses.replace(self._judge, budget=self.progress.evaluations + count)
 
     def step(self) -> None:
         """One generation on the plan's benchmark."""
         assert self.plan.benchmark is not None
         self.tell(self.plan.benchmark.evaluate(self.ask(), self._noise))
 
-    def _with_initial_points(self, vectors: Floats, scores: Floats) -> tuple[Floats, Floats]:
-        """The first generation as evaluated; of more initial points than it has rows, the best."""
-        initial = self.plan.space.encode(self.plan.initial_points)
-        kept = np.sort(np.argsort(scores, kind="stable")[: len(vectors)])
-        return np.concatenate([initial, vectors[len(initial) :]])[kept], scores[kept]
+    def suggest(self, count: int, pending: Floats) -> Floats:
+        """New points, with ids from `next_id` on, given those still out. The caller keeps the budget."""
+        assert isinstance(self._feed, SuggestingFeed)
+        ids = np.arange(self.next_id, self.next_id + count)
+        self.progress.suggested += count
+        return self._feed.suggest(ids, pending)
 
-    def _record(self) -> None:
+    def observe(self, results: Results) -> None:
+        """Take results by ascending id: of suggested points, or known ones."""
+        if results.known is not None:
+            self._screen.remember(results.points[results.known])
+        self._feed.observe(results, self._admit(results))
+        self._note_history()
+
+    def _replay(self, pages: Iterable[Results]) -> None:
+        for page in pages:
+            self.observe(page)
+        self.history, self.progress.history_mark = [], 0
+        if self.progress.evaluations:
+            self._note_history()
+
+    def _admit(self, results: Results) -> Floats:
+        progress, judge = self.progress, self._judge
+        before = progress.evaluations
+        scores, row = progress.admit(judge, results)
+        if row is not None:
+            violation = float(judge.limits.violations(results.constraints[row])) if len(judge.limits) else 0.0
+            point, value = results.points[row].copy(), float(results.values[row, 0])
+            progress.best = Best(point, value, violation, progress.best_score)
+            if progress.best_score <= self._milestone and progress.milestone_evaluations is None:
+                progress.milestone_evaluations = before + int(np.argmax(scores <= self._milestone)) + 1
+        reason = progress.stop_reason(judge)
+        self.stop_reason = (
+            "max_seconds" if reason == "max_evaluations" and judge is not self.plan.judge else reason
+        )
+        return scores
+
+    def _note_history(self) -> None:
         progress, best = self.progress, self.progress.best
+        if not progress.evaluations or (
+            progress.evaluations < progress.history_mark and not self.stop_reason
+        ):
+            return
         item: HistoryItem = {"evaluations": progress.evaluations, "best_value": best.value if best else None}
-        for name, figure in self._algorithm.diagnostics().items():
+        for name, figure in self._feed.algorithm.diagnostics().items():
             item[name] = float(figure) if math.isfinite(figure) else None
         self.history.append(item)
         progress.history_mark = next_mark(progress.evaluations, self.plan.spec.max_evaluations)
 
     def save(self) -> bytes:
-        return pack(
-            {
-                "algorithm": self._algorithm.save(),
-                "search_generator": self._search.bit_generator.state,
-                "noise_generator": self._noise.bit_generator.state,
-                "asked": self._vectors,
-                "progress": to_tree(self.progress),
-            }
-        )
+        tree = {
+            "algorithm": self._feed.algorithm.save(),
+            "search_generator": self._search.bit_generator.state,
+            "noise_generator": self._noise.bit_generator.state,
+            "progress": to_tree(self.progress),
+            "start": self._start,
+            "suggests": self.suggests,
+            "exhausted": self.exhausted,
+        }
+        return pack(tree | self._feed.save())
 
-    def _restore(self, checkpoint: bytes) -> None:
-        tree = unpack(checkpoint)
-        self._algorithm.load(tree["algorithm"])
+    def _restore(self, tree: Any) -> None:
+        self._feed.algorithm.load(tree["algorithm"])
+        self._feed.load(tree)
         self._search.bit_generator.state = tree["search_generator"]
         self._noise.bit_generator.state = tree["noise_generator"]
-        self._vectors = tree["asked"]
+        self._screen.exhausted = tree.get("exhausted", False)
         self.progress = from_tree(Progress, tree["progress"])
+        if self.progress.best is not None:
+            self.progress.best_score = self.progress.best.score  # Format 1 has only the latter.

@@ -6,7 +6,6 @@ import pytest
 from benchmarks.quality.designs import VESSEL_OPTIMUM, vessel_cost
 from nioa import minimize
 from nioa.algorithms.portfolio import auto
-from nioa.algorithms.portfolio.stages import Stage
 from nioa.search.plan import make_plan
 from nioa.search.run import Run
 
@@ -43,23 +42,6 @@ def generations(plan, objective=bowl, restore_every=None):
     return asked
 
 
-@pytest.mark.parametrize(
-    ("variables", "budget", "parallel", "strategy"),
-    [
-        (reals(10), 100, 1, "gp-search"),
-        (reals(10), 500, 1, "gp-search + gp-cma-es"),
-        (reals(10), 20_000, 1, "cma-es + l-shade"),
-        (reals(10), 2000, 500, "cma-es + l-shade"),
-        (reals(500), 20_000, 1, "l-shade"),
-        (reals(2) + categories(2, 4), 500, 1, "gp-search"),
-        (reals(2) + integers(2, 9), 20_000, 1, "l-shade + cma-es"),
-        (integers(5, 9), 20_000, 1, "l-shade"),
-    ],
-)
-def test_picks_by_budget_variables_and_batch(variables, budget, parallel, strategy):
-    assert plan_for(variables, budget, parallel=parallel).strategy == strategy
-
-
 @pytest.mark.parametrize("variables", [reals(3), reals(2) + integers(1, 5), integers(3, 4)])
 @pytest.mark.parametrize(("budget", "parallel"), [(150, 7), (800, 100), (5000, 300), (4000, 25)])
 def test_every_generation_keeps_all_parallel_workers_busy(variables, budget, parallel):
@@ -79,18 +61,6 @@ def test_resumes_across_stages(variables):
     assert np.array_equal(
         np.concatenate(generations(plan)), np.concatenate(generations(plan, restore_every=3))
     )
-
-
-def test_an_unfinished_job_keeps_its_strategy_when_the_choice_changes(monkeypatch):
-    plan = plan_for(reals(3), 4000)
-    expected = generations(plan)
-    checkpoint = Run(plan).save()
-    monkeypatch.setattr(auto, "choose_stages", lambda problem: [Stage("l-shade", {"population_size": 77})])
-    assert len(Run(plan).ask()) == 77
-    run = Run(plan, checkpoint)
-    for points in expected:
-        assert np.array_equal(run.ask(), points)
-        run.tell(bowl(points))
 
 
 def test_its_state_does_not_grow():

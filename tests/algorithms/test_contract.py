@@ -1,17 +1,22 @@
-"""What every registered algorithm must do. Warnings are errors: numerical trouble is to be handled."""
+"""What every algorithm of either kind must do. Warnings are errors: numerical trouble is to be handled."""
 
+import dataclasses
 import json
 import random
 
 import numpy as np
 import pytest
 
+from nioa.algorithms.base import Observations
 from nioa.algorithms.registry import ALGORITHMS, describe_algorithm
 from nioa.common.checkpoint import pack, unpack
+from nioa.problem.results import Outcome
 from nioa.search.plan import make_plan
-from nioa.search.run import Run
+from nioa.search.run import Record, Run
+from nioa.search.seen import SeenInMemory
 
-pytestmark = [pytest.mark.parametrize("name", ALGORITHMS), pytest.mark.filterwarnings("error")]
+ONE_OBJECTIVE = [name for name, kind in ALGORITHMS.items() if 1 in kind.objective_counts]
+pytestmark = [pytest.mark.parametrize("name", ONE_OBJECTIVE), pytest.mark.filterwarnings("error")]
 
 BOUNDS = [[-5, 5], [0, 1e-3], [100, 300], [-2, -1]]
 LOWER, UPPER = np.array(BOUNDS).T
@@ -46,8 +51,25 @@ def drive(plan, objective, violation=None):
     return run, np.concatenate(generations)
 
 
-def bare(plan):
-    return plan.algorithm(plan.problem, plan.parameters, np.random.default_rng(1))
+def unaided(plan, **changes):
+    """Each generation of the bare algorithm on a bowl outside the box, and the algorithm."""
+    problem, done = dataclasses.replace(plan.problem, **changes), 0
+    algorithm = plan.algorithm(problem, plan.parameters, np.random.default_rng(1))
+    while True:
+        if algorithm.asynchronous:
+            ids = np.arange(done, min(done + algorithm.generation_size(), problem.budget))
+            vectors = algorithm.suggest(ids, np.empty((0, 4)))
+        else:
+            vectors = algorithm.ask()
+        yield vectors, algorithm
+        if (done := done + len(vectors)) >= problem.budget:
+            return
+        scores = sphere(vectors - 3)
+        if algorithm.asynchronous:
+            none = np.empty((len(ids), 0)), scores, np.zeros(len(ids), bool)
+            algorithm.observe(Observations(ids, vectors.copy(), scores[:, None].copy(), *none))
+        else:
+            algorithm.tell(vectors.copy(), scores)
 
 
 def test_is_described(name):
@@ -68,14 +90,9 @@ def test_spends_exactly_the_budget(name, budget):
 
 def test_keeps_to_the_box_and_to_its_stated_size_without_the_drivers_help(name):
     plan = generous_plan(name)
-    algorithm, evaluations = bare(plan), 0
-    while evaluations < plan.problem.budget:
-        vectors = algorithm.ask()
+    for vectors, algorithm in unaided(plan):  # noqa: B007
         assert 1 <= len(vectors) <= plan.algorithm.largest_generation(plan.problem, plan.parameters)
         assert vectors.shape[1] == 4 and np.abs(vectors).max() <= 1
-        evaluations += len(vectors)
-        if evaluations < plan.problem.budget:
-            algorithm.tell(vectors.copy(), sphere(vectors - 3))
     assert len(pack(algorithm.save())) < 10_000 + plan.algorithm.memory(plan.problem, plan.parameters)
 
 
@@ -90,11 +107,12 @@ def test_the_seed_alone_decides_the_points(name):
 def test_saving_and_restoring_at_every_step_changes_nothing(name):
     plan = generous_plan(name)
     expected, expected_points = drive(plan, bowl)
-    run, generations, history = Run(plan), [], []
+    seen = SeenInMemory()
+    run, generations, history = Run(plan, seen=seen), [], []
     while run.stop_reason is None:
-        run = Run(plan, run.save())
+        run = Run(plan, run.save(), seen=seen)
         generations.append(run.ask())
-        run = Run(plan, run.save())
+        run = Run(plan, run.save(), seen=seen)
         run.tell(bowl(generations[-1]))
         history += run.history
     assert np.array_equal(np.concatenate(generations), expected_points)
@@ -161,12 +179,37 @@ def test_works_with_a_thousand_variables(name):
 
 
 def test_leaves_the_initial_range_when_unbounded(name):
-    plan = generous_plan(name)
-    problem = type(plan.problem)(**{**vars(plan.problem), "bounded": False})
-    algorithm = plan.algorithm(problem, plan.parameters, np.random.default_rng(1))
-    farthest, evaluations = 0, 0
-    while evaluations + len(vectors := algorithm.ask()) < problem.budget:
-        evaluations += len(vectors)
-        farthest = max(farthest, vectors.max())
-        algorithm.tell(vectors.copy(), sphere(vectors - 3))
-    assert 1 < farthest < np.inf
+    assert 1 < max(vectors.max() for vectors, _ in unaided(generous_plan(name), bounded=False)) < np.inf
+
+
+def test_starts_from_a_record_and_never_asks_for_a_known_point(name):
+    grid = [{"name": letter, "type": "integer", "lower": 0, "upper": 19} for letter in "ab"]
+    plan = make_plan({"algorithm": name, "objective": {"variables": grid}, "max_evaluations": 40, "seed": 1})
+    known = np.array([[a, b] for a in range(-1, 20) for b in range(15)], float)
+    outcomes = [Outcome([value] if value != 5 else []) for value in sphere(known + 1).tolist()]
+    run, asked = Run(plan, record=Record([plan.as_known(0, known, outcomes)], len(known))), []
+    while run.stop_reason is None:
+        asked += run.ask().tolist()
+        run.tell(sphere(run.ask() + 1))
+    assert len(asked) == run.progress.evaluations == 40 and min(b for _, b in asked) >= 15
+    assert run.progress.best.point.tolist() == [0, 0] and run.progress.failed_evaluations == 0
+
+
+def test_keeps_steps_orders_conditions_and_rules(name):
+    variables = [
+        {"name": "wall", "lower": 0.1, "upper": 0.85, "step": 0.1},
+        {"name": "bolt", "type": "ordinal", "choices": [16, 8, 4, 3], "scale": "log"},
+        {"name": "coat", "type": "categorical", "choices": [None, "zinc"]},
+        {"name": "depth", "lower": 0.01, "upper": 0.2, "when": {"coat": ["zinc"]}},
+        *({"name": part, "lower": 0, "upper": 1} for part in "pqr"),
+    ]
+    objective = {"variables": variables, "rules": ["bolt <= 20 * wall", "p + q + r == 1"]}
+    plan = make_plan(
+        {"algorithm": name, "objective": objective, "max_evaluations": 120, "seed": 1, "parallel": 10}
+    )
+    rows = [plan.space.present(point) for point in drive(plan, lambda x: sphere(x[:, 4:]) + x[:, 0])[1]]
+    for wall, bolt, coat, depth, *parts in rows:
+        assert wall in (0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8) and bolt in (3, 4, 8, 16) and bolt <= 20 * wall
+        assert depth is None if coat is None else 0.01 <= depth <= 0.2
+        assert sum(parts) == pytest.approx(1, abs=1e-9) and min(parts) >= 0
+    assert {row[2] for row in rows} == {None, "zinc"}

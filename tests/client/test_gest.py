@@ -69,7 +69,7 @@ def test_earlier_results_seed_the_search_and_are_not_repeated():
 
 
 def test_what_the_standard_says_to_refuse():
-    with pytest.raises(ValueError, match="exactly one"):
+    with pytest.raises(ValueError, match="to MINIMIZE or MAXIMIZE"):
         Generator(VOCS(variables={"x": [0, 1]}, objectives={"f": "EXPLORE"}), max_evaluations=9)
     with pytest.raises(ValueError, match="never suggested"):
         Generator(PLANE, max_evaluations=9).ingest([{"x": 0, "y": 0, "f": 0, "_id": 3}])

@@ -23,13 +23,14 @@ Groups = list[list[Annotated[int | str, BeforeValidator(_check_member)]]]
 def default_groups(problem: Problem) -> Groups:
     """About the square root of D runs of neighbouring variables, so that neither count grows fast."""
     count = math.ceil(math.sqrt(problem.dimension))
-    return [run.tolist() for run in np.array_split(np.array(problem.declared), count)]
+    return [run.tolist() for run in np.array_split(problem.space.free, count)]
 
 
 def columns_of(groups: Groups, problem: Problem) -> list[Ints]:
     """Each group's searched dimensions. Fixed variables have none, and may be in a group or not."""
-    indices = {name: index for index, name in enumerate(problem.variable_names)}
-    dimensions = {index: dimension for dimension, index in enumerate(problem.declared)}
+    names, searched = problem.space.names, problem.space.free.tolist()
+    indices = {name: index for index, name in enumerate(names)}
+    dimensions = {index: dimension for dimension, index in enumerate(searched)}
     owners: dict[int, int] = {}
     columns: list[list[int]] = [[] for _ in groups]
     for number, group in enumerate(groups):
@@ -37,7 +38,7 @@ def columns_of(groups: Groups, problem: Problem) -> list[Ints]:
             raise InvalidInput(f"groups[{number}]", "is empty; give it a variable or remove it")
         for place, member in enumerate(group):
             field = f"groups[{number}][{place}]"
-            index = _index_of(member, indices, problem.variable_count, field)
+            index = _index_of(member, indices, len(problem.space.lower), field)
             if index in owners:
                 raise InvalidInput(
                     field, f"{quote(member)} is already in groups[{owners[index]}]; remove one"
@@ -45,7 +46,7 @@ def columns_of(groups: Groups, problem: Problem) -> list[Ints]:
             owners[index] = number
             if index in dimensions:
                 columns[number].append(dimensions[index])
-    missing = [problem.variable_names[i] if indices else i for i in problem.declared if i not in owners]
+    missing = [names[i] if indices else i for i in searched if i not in owners]
     if missing:
         raise InvalidInput("groups", f"leaves out {quote(missing)}; put each variable in one group")
     return [np.array(group, np.int64) for group in columns if group]

@@ -1,9 +1,10 @@
 """The default algorithm and the methods made for it."""
 
-from nioa.algorithms.base import AnyAlgorithm
+from nioa.algorithms.base import AnyMethod
 from nioa.algorithms.portfolio.auto import Auto
 from nioa.algorithms.portfolio.gp_cma import GpCmaEs
 from nioa.algorithms.portfolio.gp_search import GpSearch
 from nioa.algorithms.portfolio.shade import LShade
+from nioa.algorithms.portfolio.steady_de import SteadyDe
 
-ALGORITHMS: tuple[type[AnyAlgorithm], ...] = (Auto, GpSearch, GpCmaEs, LShade)
+ALGORITHMS: tuple[type[AnyMethod], ...] = (Auto, GpSearch, GpCmaEs, LShade, SteadyDe)

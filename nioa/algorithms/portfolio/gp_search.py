@@ -66,7 +66,7 @@ class GpSearch(Modelled[GpSearchState]):
         self._adapt_radius(scores)
         if state.radius < _NARROWEST_RADIUS:
             return None
-        archive = problem.snap(state.points)
+        archive = problem.space.snap(state.points)
         centre = archive[state.scores.argmin()]
         model, known = self.fit(self._features(archive, centre))
         candidates = self._candidates(model, centre, archive[known[model.fitted.argmin()]])

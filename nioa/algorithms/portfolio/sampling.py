@@ -35,7 +35,7 @@ def neighbours(
     steps = np.maximum(radius, level_widths) * rng.standard_normal(centres.shape)
     steps = np.where(problem.categorical, rng.uniform(-1, 1, centres.shape) - centres, steps)
     points = centres + steps * varied
-    return problem.snap(points.clip(-1.0, 1.0) if problem.bounded else points)
+    return problem.space.snap(points.clip(-1.0, 1.0) if problem.bounded else points)
 
 
 def fingerprints(points: Floats) -> Floats:
@@ -58,12 +58,12 @@ def without_repeats(rng: np.random.Generator, problem: Problem, points: Floats, 
         return points
     points = points.copy()
     for reach in (0.0, 0.3, None):
-        repeats = np.flatnonzero(~are_new(snapped := problem.snap(points), seen))
+        repeats = np.flatnonzero(~are_new(snapped := problem.space.snap(points), seen))
         if not len(repeats):
             break
         centres = snapped[np.resize(repeats, len(repeats) + _SPARE_TRIES)]
         if reach is None:
-            tries = problem.snap(rng.uniform(-1.0, 1.0, centres.shape))
+            tries = problem.space.snap(rng.uniform(-1.0, 1.0, centres.shape))
         else:
             tries = neighbours(rng, problem, centres, reach, reach)
         new = tries[are_new(tries, np.append(seen, fingerprints(snapped)))][: len(repeats)]

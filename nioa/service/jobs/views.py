@@ -9,8 +9,8 @@ from sqlalchemy import Row
 from typing_extensions import TypedDict
 
 from nioa.common.arrays import Floats
+from nioa.problem.judging import StopReason
 from nioa.search.plan import Plan, make_plan
-from nioa.search.run import StopReason
 
 T = TypeVar("T")
 Record = Row[*tuple[Any, ...]]
@@ -58,6 +58,7 @@ class Job(Submission):
     max_seconds: float | None
     initial_points: list[list[Value]]
     parallel: int
+    schedule: str
     stop_reason: StopReason | Literal["cancelled"] | None
     evaluations: int
     failed_evaluations: int

@@ -13,7 +13,6 @@ from sqlalchemy import Connection, bindparam, select
 
 from nioa.common.arrays import Floats
 from nioa.common.errors import describe_crash
-from nioa.problem.scoring import total_violation
 from nioa.search.history import HistoryItem
 from nioa.search.plan import Plan
 from nioa.search.run import Run
@@ -75,10 +74,8 @@ def make_generation(job_id: str, plan: Plan, told: ToldGeneration) -> NextGenera
             run = Run(plan, told.checkpoint)
             if told.results:
                 values = np.array([row.value for row in told.results], dtype=float)
-                met = [0.0] * (plan.spec.objective.constraints or 0)
-                run.tell(
-                    values, total_violation(np.array([constraints_of(row) or met for row in told.results]))
-                )
+                met = [0.0] * len(plan.judge.limits)
+                run.tell(values, np.array([constraints_of(row) or met for row in told.results]))
             return NextGeneration(told.end, run.ask(), run.save(), run.history)
         except Exception as error:
             logger.exception("job=%s failed", job_id)

@@ -41,7 +41,7 @@ def unpack_point(data: bytes) -> Floats:
 
 
 def most_trials_an_answer(plan: Plan) -> int:
-    numbers = len(plan.space.lower) + (plan.spec.objective.constraints or 0)
+    numbers = len(plan.space.lower) + len(plan.judge.limits)
     return min(max(1, _NUMBERS_AN_ANSWER // numbers), _IDS_A_QUERY)
 
 

@@ -10,9 +10,8 @@ import numpy as np
 from sqlalchemy import Connection
 
 from nioa.common.errors import InvalidInput
-from nioa.problem.scoring import score_generation, total_violation
+from nioa.problem.scoring import score_generation
 from nioa.search.plan import Plan
-from nioa.search.run import threshold
 from nioa.service.errors import Conflict
 from nioa.service.jobs.lifecycle import lock_job
 from nioa.service.jobs.progress import end_job, ending, update_job
@@ -62,7 +61,7 @@ def _new_outcomes(
     outcomes: dict[int, Outcome] = {}
     messages: dict[int, str | None] = {}
     for position, result in enumerate(results):
-        outcome, row = _outcome_of(result, plan.spec.objective.constraints or 0, position), found[result.id]
+        outcome, row = _outcome_of(result, len(plan.judge.limits), position), found[result.id]
         if row.told_at is None:
             first = outcomes.setdefault(result.id, outcome)
             messages.setdefault(result.id, result.message)
@@ -99,8 +98,8 @@ def _tally(job: Record, plan: Plan, found: dict[int, Record], outcomes: dict[int
     }
     if valid:
         _, values, constraints = zip(*valid, strict=True)
-        violations = total_violation(np.array(constraints)) if constraints[0] else np.empty(0)
-        scores, winner, _ = score_generation(np.array(values), violations, plan.sign)
+        violations = plan.judge.limits.violations(np.array(constraints)) if constraints[0] else np.empty(0)
+        scores, winner, _ = score_generation(np.array(values), violations, plan.judge.signs[0])
         score, (id, value, limits) = float(scores[winner]), valid[winner]
         if job.best is None or (score, id) < (job.best_score, job.best_trial):
             best = stored_best(plan, unpack_point(found[id].point), value, limits)
@@ -113,7 +112,7 @@ def _advance(connection: Connection, job: Record, plan: Plan, tally: dict[str, A
     if job.status != "running":
         verdict = ending(job.stop_reason, *counts) if job.stop_reason == "max_seconds" else {}
         return update_job(connection, job.number, tally | verdict)
-    if tally.get("best_score", math.inf) <= threshold(plan, plan.spec.target):
+    if tally.get("best_score", math.inf) <= plan.judge.threshold(plan.spec.target):
         reason = "target"
     elif tally["evaluations"] == plan.spec.max_evaluations:
         reason = "max_evaluations"
