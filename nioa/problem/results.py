@@ -168,12 +168,3 @@ def _missing(name: str, outputs: Mapping[Any, Any], field: str, declared: Declar
         count = len(declared.constraints)
         return InvalidInput(field, f"has 0 values, and the job declares {count}; {declared.form}")
     return InvalidInput(field, f"is required; {declared.form}")
-
-
-def read_outcome(returned: Any, constraint_count: int) -> tuple[float, list[float]]:
-    outcome = read_result(returned, Declared.of({"constraints": constraint_count}))
-    return (
-        (math.nan, [math.nan] * constraint_count)
-        if outcome.failed
-        else (outcome.values[0], outcome.constraints)
-    )
