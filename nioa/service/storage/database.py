@@ -1,20 +1,23 @@
 """Connections and transactions, alike on SQLite and PostgreSQL."""
 
-import sqlite3
+import re
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any
+from contextlib import AbstractContextManager, contextmanager
 
-from sqlalchemy import URL, Connection, Engine, create_engine, event, exc, make_url
+from sqlalchemy import URL, Connection, exc, make_url
 
 from nioa.common.errors import InvalidInput
 from nioa.service.errors import StorageUnavailable
-from nioa.service.settings import Settings
+from nioa.service.settings import ESCAPE_THE_PASSWORD, Settings
+from nioa.service.storage import postgresql, sqlite
 
 _LOCK_SECONDS = 5
+_POSTGRESQL_OPENING = postgresql.opening(_LOCK_SECONDS)
 # A database that became read-only, as a full or demoted one does, raises InternalError.
 _OUTAGES = (exc.OperationalError, exc.InterfaceError, exc.InternalError, exc.TimeoutError)
+# The password would end at its first @, and the rest be shown as the host, name or an option.
+_SPLIT_PASSWORD = re.compile(r"://[^:/]*:([^@]*@[^=]*@|[^@]*@[^?]*@|[^@]*[?&]password=[^@]*@)")
 
 
 class Database:
@@ -23,38 +26,55 @@ class Database:
         self.is_sqlite = self.url.get_backend_name() == "sqlite"
         self.location = self.url.database if self.is_sqlite else str(self.url.set(query={}))
         """For messages: it holds no password."""
-        self.engine = _sqlite_engine(self.url) if self.is_sqlite else _postgresql_engine(self.url)
+        self.engine = (sqlite if self.is_sqlite else postgresql).make_engine(self.url, _LOCK_SECONDS)
         # SQLite's own waiting sleeps for up to 100 ms at a time; this process's writers queue here instead.
         self._writer = threading.Lock()
 
+    def read(self) -> AbstractContextManager[Connection]:
+        """Each statement sees what was committed before it."""
+        return self._transaction(None if self.is_sqlite else _POSTGRESQL_OPENING)
+
+    def write(self) -> AbstractContextManager[Connection]:
+        """A transaction that is on disk when the block ends. On SQLite it excludes all other writers."""
+        return self._as_only_writer() if self.is_sqlite else self._transaction(_POSTGRESQL_OPENING)
+
+    def close(self) -> None:
+        self.engine.dispose()
+
     @contextmanager
-    def read(self) -> Iterator[Connection]:
+    def _as_only_writer(self) -> Iterator[Connection]:
+        if not self._writer.acquire(timeout=_LOCK_SECONDS):
+            raise StorageUnavailable("database is locked")
+        try:
+            with self._transaction("BEGIN IMMEDIATE") as connection:
+                yield connection
+        finally:
+            self._writer.release()
+
+    @contextmanager
+    def _transaction(self, opening: str | None) -> Iterator[Connection]:
         try:
             with self.engine.connect() as connection:
+                if opening:
+                    _begin(connection, opening)
                 yield connection
+                connection.commit()  # After reading too: a rollback discards the prepared statements.
         except exc.SQLAlchemyError as error:
             if isinstance(error, _OUTAGES) or getattr(error, "connection_invalidated", False):
                 cause = str(getattr(error, "orig", None) or "no connection is free").strip()
                 raise StorageUnavailable(cause.partition("\n")[0]) from error
             raise
 
-    @contextmanager
-    def write(self) -> Iterator[Connection]:
-        """A transaction that is on disk when the block ends. On SQLite it excludes all other writers."""
-        if self.is_sqlite and not self._writer.acquire(timeout=_LOCK_SECONDS):
-            raise StorageUnavailable("database is locked")
-        try:
-            with self.read() as connection:
-                if self.is_sqlite:
-                    connection.exec_driver_sql("BEGIN IMMEDIATE")
-                yield connection
-                connection.commit()
-        finally:
-            if self.is_sqlite:
-                self._writer.release()
 
-    def close(self) -> None:
-        self.engine.dispose()
+def _begin(connection: Connection, opening: str) -> None:
+    """Also finds out a connection that died in the pool, which saves a round trip to ping it."""
+    try:
+        connection.exec_driver_sql(opening)
+    except exc.DBAPIError as error:
+        if not error.connection_invalidated:
+            raise
+        connection.rollback()
+        connection.exec_driver_sql(opening)
 
 
 def _database_url(settings: Settings) -> URL:
@@ -65,6 +85,8 @@ def _database_url(settings: Settings) -> URL:
         except OSError as error:
             raise InvalidInput("NIOA_DATA_DIR", f"cannot create {folder}: {error.strerror}") from None
         return URL.create("sqlite", database=str(folder / "nioa.sqlite3"))
+    if _SPLIT_PASSWORD.search(settings.database_url):
+        raise InvalidInput("NIOA_DATABASE_URL", ESCAPE_THE_PASSWORD)
     cure = "write postgresql://USER:PASSWORD@HOST/NAME or sqlite:///FILE"
     try:
         url = make_url(settings.database_url)
@@ -75,36 +97,3 @@ def _database_url(settings: Settings) -> URL:
     if url.get_backend_name() != "sqlite" or url.database in (None, "", ":memory:"):
         raise InvalidInput("NIOA_DATABASE_URL", f"must name PostgreSQL or a SQLite file; {cure}")
     return url
-
-
-def _sqlite_engine(url: URL) -> Engine:
-    arguments = {"timeout": _LOCK_SECONDS, "isolation_level": None}
-    engine = create_engine(url, connect_args=arguments, max_overflow=-1, pool_use_lifo=True)
-
-    @event.listens_for(engine, "connect")
-    def configure(connection: sqlite3.Connection, _record: Any) -> None:
-        for pragma in ("journal_mode = WAL", "synchronous = FULL", "foreign_keys = ON"):
-            connection.execute(f"PRAGMA {pragma}")
-
-    return engine
-
-
-def _postgresql_engine(url: URL) -> Engine:
-    defaults = {"connect_timeout": 3, "keepalives_idle": 10, "tcp_user_timeout": 15_000}
-    engine = create_engine(
-        url,
-        connect_args={name: value for name, value in defaults.items() if name not in url.query},
-        pool_size=10,
-        max_overflow=5,
-        pool_timeout=2 * _LOCK_SECONDS,
-        pool_pre_ping=True,
-    )
-
-    @event.listens_for(engine, "connect")
-    def configure(connection: Any, _record: Any) -> None:
-        connection.execute(f"SET lock_timeout = '{_LOCK_SECONDS}s'")
-        # A process frozen inside a transaction must not keep its row locks.
-        connection.execute("SET idle_in_transaction_session_timeout = '15s'")
-        connection.commit()
-
-    return engine
