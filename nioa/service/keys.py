@@ -1,6 +1,7 @@
 """API keys. Only a digest is stored: keys are long and random, so a fast hash is enough."""
 
 import hashlib
+import logging
 import secrets
 import time
 from collections.abc import Iterator
@@ -13,7 +14,9 @@ from nioa.common.errors import InvalidInput, quote, suggest
 from nioa.service.jobs.submissions import KEYLESS
 from nioa.service.jobs.views import Record
 from nioa.service.storage.database import Database
-from nioa.service.storage.tables import api_keys, jobs, studies
+from nioa.service.storage.tables import api_keys, jobs, retired_secrets, studies
+
+logger = logging.getLogger("nioa.keys")
 
 KEYRING_SECONDS = 0.5
 """How long a server may use a keyring. A change waits that long, so it holds everywhere on return."""
@@ -81,37 +84,58 @@ def create_key(database: Database, name: str, *, adopt: bool = False) -> str:
     return key
 
 
-def _change(connection: Connection, name_or_id: str, **values: object) -> None:
+def _find(connection: Connection, name_or_id: str) -> Record:
     keys = _all_keys(connection)
     matches = [key for key in keys if name_or_id in (key.name, key.id)]
     if not matches:
         cure = suggest(name_or_id, [key.name for key in keys]) if keys else "none exists yet"
         raise InvalidInput("name", f"there is no key {quote(name_or_id)}; {cure}")
-    chosen = max(matches, key=lambda key: (key.revoked_at is None, key.created_at))
-    connection.execute(api_keys.update().where(api_keys.c.id == chosen.id).values(**values))
+    return max(matches, key=lambda key: (key.revoked_at is None, key.created_at))
+
+
+def _change(connection: Connection, key: Record, **values: object) -> None:
+    connection.execute(api_keys.update().where(api_keys.c.id == key.id).values(**values))
+
+
+def _replace_secret(connection: Connection, key: Record, secret: str) -> None:
+    connection.execute(retired_secrets.insert().values(digest=key.digest))
+    _change(connection, key, digest=_digest(secret), revoked_at=None)
 
 
 def revoke_key(database: Database, name_or_id: str) -> None:
     with _changing_keys(database) as connection:
-        _change(connection, name_or_id, revoked_at=time.time())
+        _change(connection, _find(connection, name_or_id), revoked_at=time.time())
 
 
 def rotate_key(database: Database, name_or_id: str) -> str:
-    """A new secret for the same jobs. The old one stops working."""
-    key = _new_key()
+    """A new secret for the same jobs. The old one stops working, for good."""
+    secret = _new_key()
     with _changing_keys(database) as connection:
-        _change(connection, name_or_id, digest=_digest(key), revoked_at=None)
-    return key
+        _replace_secret(connection, _find(connection, name_or_id), secret)
+    return secret
 
 
-def install_bootstrap_key(database: Database, key: str) -> None:
-    """Make `key` the secret of the key named `bootstrap`. If that very secret was revoked, it stays so."""
-    with _changing_keys(database) as connection:
-        keys = _all_keys(connection)
-        if any(other.digest == _digest(key) for other in keys):
-            return
-        if any(other.id == _BOOTSTRAP for other in keys):
-            renewed = api_keys.update().where(api_keys.c.id == _BOOTSTRAP)
-            connection.execute(renewed.values(digest=_digest(key), revoked_at=None))
-        else:
-            _insert(connection, _BOOTSTRAP, _BOOTSTRAP, key)
+def install_bootstrap_key(database: Database, secret: str) -> None:
+    """Make this the secret of the key named `bootstrap`, unless it is or ever was a key's."""
+    with database.read() as connection:
+        known = _was_ever_used(connection, secret)
+    if not known:
+        with _changing_keys(database) as connection:
+            if not _was_ever_used(connection, secret):
+                _install(connection, secret)
+    if read_keyring(database).owner_of(secret) is None:
+        logger.warning(
+            "NIOA_BOOTSTRAP_KEY is ignored: that secret was rotated or revoked; unset or change it"
+        )
+
+
+def _was_ever_used(connection: Connection, secret: str) -> bool:
+    digests = select(api_keys.c.digest).union(select(retired_secrets.c.digest))
+    return _digest(secret) in connection.execute(digests).scalars().all()
+
+
+def _install(connection: Connection, secret: str) -> None:
+    if present := connection.execute(select(api_keys).where(api_keys.c.id == _BOOTSTRAP)).first():
+        _replace_secret(connection, present, secret)
+    else:
+        _insert(connection, _BOOTSTRAP, _BOOTSTRAP, secret)
