@@ -5,18 +5,20 @@ late or repeated message does no harm, and the sweep makes up for those that Red
 """
 
 import contextlib
-import logging
+import os
 import queue
 import threading
 import time
 from typing import Self
+from urllib.parse import parse_qs, urlencode, urlsplit
 
 from celery import Celery
+from kombu.exceptions import OperationalError
+from redis import RedisError
 
+from nioa.service.chores import Chore
 from nioa.service.storage.database import Database
 from nioa.service.work.queue import waiting_ids
-
-logger = logging.getLogger("nioa.broker")
 
 QUEUE = "nioa"
 TASK = "nioa.work"
@@ -25,8 +27,22 @@ _MESSAGES_A_SWEEP = 64
 _SOCKET_SECONDS = 5
 
 
+def _checking_certificates(url: str) -> str:
+    """Left to itself, Celery trusts whoever answers at a `rediss://` address."""
+    parts = urlsplit(url)
+    if parts.scheme != "rediss":
+        return url
+    options = {"ssl_cert_reqs": ["required"]} | parse_qs(parts.query)
+    unchecked = options["ssl_cert_reqs"][-1] in ("none", "CERT_NONE")
+    options.setdefault("ssl_check_hostname", ["false" if unchecked else "true"])
+    return parts._replace(query=urlencode(options, doseq=True)).geturl()
+
+
 def make_celery(broker_url: str) -> Celery:
-    app = Celery("nioa", broker=broker_url)
+    # These are another application's, and Celery would put them before anything that it is told.
+    for name in [name for name in os.environ if name.startswith("CELERY_")]:
+        del os.environ[name]
+    app = Celery("nioa", broker=";".join(map(_checking_certificates, broker_url.split(";"))))
     app.conf.update(
         task_default_queue=QUEUE,
         task_ignore_result=True,
@@ -59,7 +75,7 @@ class Publisher:
         self._connection = self._app.connection_for_write()
         self._ids: queue.Queue[str] = queue.Queue(maxsize=_MESSAGES_A_SWEEP)
         self._closing = False
-        self._failing = False
+        self._next_sweep = 0.0
 
     def __enter__(self) -> Self:
         threading.Thread(target=self._publish_until_closed, name="publisher", daemon=True).start()
@@ -74,21 +90,22 @@ class Publisher:
                 self._ids.put_nowait(id)
 
     def _publish_until_closed(self) -> None:
-        next_sweep = 0.0
+        waking = Chore("waking the workers", expected=(OperationalError, RedisError))
         while not self._closing:
-            try:
+            with waking:
+                if waking.failing:
+                    self._reconnect()
                 with contextlib.suppress(queue.Empty):
                     self._publish([self._ids.get(timeout=_SWEEP_SECONDS)])
-                if time.monotonic() >= next_sweep:
-                    next_sweep = time.monotonic() + _SWEEP_SECONDS
+                if time.monotonic() >= self._next_sweep:
+                    self._next_sweep = time.monotonic() + _SWEEP_SECONDS
                     self._sweep()
-            except Exception as error:
-                if not self._failing:
-                    logger.warning("cannot wake the workers, so jobs wait in the database: %s", error)
-                self._failing = True
-                self._connection.collect()
-                self._connection = self._app.connection_for_write()
-                time.sleep(_SWEEP_SECONDS)
+
+    def _reconnect(self) -> None:
+        time.sleep(_SWEEP_SECONDS)
+        broken, self._connection = self._connection, self._app.connection_for_write()
+        broken.collect()
+        self._connection.ensure_connection(max_retries=0)
 
     def _sweep(self) -> None:
         if ids := waiting_ids(self._database, _MESSAGES_A_SWEEP):
@@ -100,6 +117,3 @@ class Publisher:
         self._connection.ensure_connection(max_retries=0)
         for id in ids:
             self._app.send_task(TASK, (id,), connection=self._connection)
-        if self._failing:
-            logger.info("the workers can be woken again")
-        self._failing = False

@@ -3,11 +3,13 @@
 The pipe closes however the server dies, so no worker outlives it.
 """
 
+import contextlib
 import os
 import signal
-import sys
 import threading
 import time
+
+from nioa.common.pipes import take_standard_input
 
 _POLL_SECONDS = 1.0
 GRACE_SECONDS = 3.0
@@ -22,9 +24,10 @@ class _Orders:
         """Only sets a flag: a signal handler must not take the event's lock."""
         self.stopping = True
 
-    def listen(self) -> None:
-        while os.read(sys.stdin.fileno(), 4096):
-            self.woken.set()
+    def listen(self, pipe: int) -> None:
+        with contextlib.suppress(OSError):  # A broken pipe has ended too.
+            while os.read(pipe, 4096):
+                self.woken.set()
         self.stop()
         self.woken.set()
         time.sleep(GRACE_SECONDS)
@@ -35,7 +38,7 @@ def main() -> None:
     orders = _Orders()
     signal.signal(signal.SIGTERM, orders.stop)
     signal.signal(signal.SIGINT, orders.stop)
-    threading.Thread(target=orders.listen, daemon=True).start()
+    threading.Thread(target=orders.listen, args=(take_standard_input(),), daemon=True).start()
 
     # Imported only now, so that an order given during the slow start-up is obeyed.
     from nioa.service.process import prepare_process

@@ -11,6 +11,7 @@ from typing import Self
 
 import psutil
 
+from nioa.service.chores import Chore
 from nioa.service.errors import StorageUnavailable
 from nioa.service.storage.database import Database
 from nioa.service.work.execution import worker_name
@@ -73,9 +74,12 @@ class Supervisor:
         self._due.set()
 
     def _supervise(self) -> None:
+        replacing, unlocking = Chore("starting workers"), Chore("looking for frozen workers")
         while not self._closing.is_set():
-            self._replace_the_dead()
-            self._break_frozen_lock()
+            with replacing:
+                self._replace_the_dead()
+            with unlocking:
+                self._break_frozen_lock()
             if self._due.wait(_TICK_SECONDS):
                 self._due.clear()
                 for worker in self._workers:
@@ -90,13 +94,10 @@ class Supervisor:
                 worker.orders.close()
                 self._free_job_of(worker)
                 self._due.set()
-        try:
-            while len(self._workers) < self._count:
-                self._workers.append(_Worker())
-                if os.name == "posix":  # A frozen worker's full pipe must not block this thread.
-                    os.set_blocking(self._workers[-1].orders.fileno(), False)
-        except OSError as error:
-            logger.error("cannot start a worker: %s", error)
+        while len(self._workers) < self._count:
+            self._workers.append(_Worker())
+            if os.name == "posix":  # A frozen worker's full pipe must not block this thread.
+                os.set_blocking(self._workers[-1].orders.fileno(), False)
 
     def _free_job_of(self, worker: _Worker) -> None:
         with contextlib.suppress(StorageUnavailable):  # The lease then runs out by itself.

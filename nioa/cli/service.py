@@ -1,6 +1,7 @@
 """Commands that run or administer the service. They import it only when run."""
 
 import logging
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Annotated
@@ -17,6 +18,8 @@ if TYPE_CHECKING:
     from workers.supervisor import Supervisor
 
 logger = logging.getLogger("nioa")
+
+_RETRY_SECONDS = 2
 
 
 def open_database() -> "tuple[Settings, Database]":
@@ -61,7 +64,7 @@ def serve(
     access_log: Annotated[bool, typer.Option("--access-log", help="Log every request.")] = False,
 ) -> None:
     """Migrate the database, then serve the API and the dashboard."""
-    from nioa.service.process import prepare_process
+    from nioa.service.process import abandon_threads, prepare_process
 
     prepare_process()
     from api import server
@@ -74,6 +77,7 @@ def serve(
     with _dispatcher(settings, database, workers) as dispatcher:
         server.serve(create_app(settings, database, dispatcher.wake), host, port, access_log=access_log)
     database.close()
+    abandon_threads()
 
 
 @contextmanager
@@ -102,14 +106,31 @@ def worker(
 
     prepare_process()
     from nioa.service.settings import Settings
-    from nioa.service.storage.database import Database
     from workers.celery_worker import run_worker
 
     settings = Settings.from_environment()
     if settings.broker_url is None:
         raise InvalidInput("NIOA_BROKER_URL", "is not set; without it, `nioa serve` runs its own workers")
-    Database(settings).close()  # A bad URL should stop the command, not each job.
+    _migrate_when_reachable(settings)
     raise typer.Exit(run_worker(settings, settings.broker_url, concurrency or core_count()))
+
+
+def _migrate_when_reachable(settings: "Settings") -> None:
+    """A worker may start before its database does."""
+    from nioa.service.errors import StorageUnavailable
+    from nioa.service.storage.database import Database
+    from nioa.service.storage.schema import migrate
+
+    database = Database(settings)
+    while True:
+        try:
+            migrate(database)
+        except StorageUnavailable as error:
+            logger.warning("waiting for %s: %s", database.location, error)
+            time.sleep(_RETRY_SECONDS)
+        else:
+            database.close()
+            return
 
 
 def migrate() -> None:

@@ -2,6 +2,7 @@
 
 import logging
 import os
+import threading
 
 from threadpoolctl import threadpool_limits
 
@@ -15,3 +16,11 @@ def prepare_process() -> None:
     logging.getLogger("alembic").setLevel(logging.WARNING)
     os.environ.update(ONE_THREAD)
     threadpool_limits(1)
+
+
+def abandon_threads() -> None:
+    """Exit now if Python would wait for a thread: its request has had a 503, and nobody wants its result."""
+    others = set(threading.enumerate()) - {threading.current_thread()}
+    if not all(thread.daemon for thread in others):
+        logging.shutdown()
+        os._exit(0)

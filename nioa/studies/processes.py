@@ -15,6 +15,7 @@ from queue import SimpleQueue
 from typing import Any
 
 from nioa.common.cores import ONE_THREAD
+from nioa.common.pipes import take_standard_input
 from nioa.studies.result import RunResult, perform
 
 Task = tuple[int, dict[str, Any]]
@@ -101,10 +102,11 @@ def serve() -> None:
     """The worker's side."""
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # Whatever a library prints must not pass for a reply.
+    lines = os.fdopen(take_standard_input(), "rb")
     requests: SimpleQueue[bytes] = SimpleQueue()
 
     def listen() -> None:
-        for line in sys.stdin.buffer:
+        for line in lines:
             requests.put(line)
         os._exit(0)  # The parent is gone: do not finish a run that nobody will read.
 

@@ -1,5 +1,6 @@
 """A job's life as its owner sees it: create, read, list, cancel."""
 
+import contextlib
 import json
 import logging
 import time
@@ -11,6 +12,7 @@ from nioa.algorithms.registry import find_algorithm
 from nioa.problem.spec import JobSpec
 from nioa.search.history import HistoryItem, ending_on
 from nioa.search.plan import make_plan
+from nioa.service.errors import NotFound
 from nioa.service.jobs.limits import admit, admit_dimension
 from nioa.service.jobs.progress import end_job, ending, read_history
 from nioa.service.jobs.submissions import JOBS
@@ -73,7 +75,8 @@ def end_overdue_jobs(database: Database) -> None:
     with database.read() as connection:
         found = connection.execute(select(jobs.c.owner, jobs.c.id).where(overdue)).all()
     for owner, id in found:
-        read_job(database, owner, id)
+        with contextlib.suppress(NotFound):  # Deleted since.
+            read_job(database, owner, id)
 
 
 def list_jobs(

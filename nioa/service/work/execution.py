@@ -14,7 +14,8 @@ from sqlalchemy import Connection
 from nioa.common.errors import describe_crash
 from nioa.search.plan import make_plan
 from nioa.search.run import Run
-from nioa.service.errors import StorageUnavailable
+from nioa.service.chores import Chore
+from nioa.service.errors import MACHINE_FAULTS, StorageUnavailable
 from nioa.service.jobs.progress import (
     append_history,
     end_job,
@@ -35,6 +36,8 @@ from nioa.studies.result import RunResult, milestone_of, result_of
 logger = logging.getLogger("nioa.worker")
 
 _RETRY_SECONDS = 0.5
+_PAUSE_AFTER_FAULT_SECONDS = 5.0
+_WORKING = Chore("running built-in jobs")
 
 
 def worker_name(pid: int) -> str:
@@ -43,15 +46,13 @@ def worker_name(pid: int) -> str:
 
 def work_until_idle(database: Database, settings: Settings, stopping: Callable[[], bool]) -> None:
     """Run whatever is waiting. Once `stopping()` is true, the job in hand is saved and handed back."""
-    try:
+    with _WORKING:
         while not stopping():
             claimed = claim(database, worker_name(os.getpid()), settings.job_lease_seconds)
             if claimed is None:
                 return
             with Heartbeat(database, claimed, settings.job_lease_seconds) as heartbeat:
-                _Attempt(database, claimed, heartbeat, stopping).carry_out(settings.max_attempts)
-    except StorageUnavailable as error:
-        logger.warning("the database is unavailable: %s", error)
+                _Attempt(database, claimed, heartbeat, stopping).carry_out(settings)
 
 
 class _Attempt:
@@ -61,8 +62,8 @@ class _Attempt:
         self._database, self._claim, self._heartbeat, self._stopping = database, claimed, heartbeat, stopping
         self._job = claimed.job
 
-    def carry_out(self, max_attempts: int) -> None:
-        if self._job.attempts > max_attempts:
+    def carry_out(self, settings: Settings) -> None:
+        if self._job.attempts > settings.max_attempts:
             self._fail(
                 f"its worker died or fell silent {self._job.attempts - 1} times; the usual cause is "
                 "too little memory, so try fewer variables or a smaller population"
@@ -72,9 +73,23 @@ class _Attempt:
             self._search(self._restore())
         except StorageUnavailable:
             raise
+        except MACHINE_FAULTS as error:
+            self._postpone(describe_crash(error), min(_PAUSE_AFTER_FAULT_SECONDS, settings.job_lease_seconds))
         except Exception as error:
             logger.exception("%s raised", self._claim.label)
             self._fail(describe_crash(error))
+
+    def _postpone(self, fault: str, seconds: float) -> None:
+        """The step may be half done, so it is not saved: the last checkpoint stands."""
+        if self._seconds_left() <= 0:
+            self._fail(f"max_seconds ran out while its worker could not go on: {fault}")
+            return
+        logger.warning("%s will be tried again in %g s: %s", self._claim.label, seconds, fault)
+        self._commit_patiently(lambda connection: hand_back(connection, self._claim, seconds))
+
+    def _seconds_left(self) -> float:
+        allowed = json.loads(self._job.request).get("max_seconds") if self._claim.study is None else None
+        return self._job.started_at + (allowed or math.inf) - time.time()
 
     def _restore(self) -> Run:
         study, checkpoint = self._claim.study, self._claim.checkpoint
@@ -89,8 +104,7 @@ class _Attempt:
 
     def _search(self, run: Run) -> None:
         heartbeat, stopping = self._heartbeat, self._stopping
-        seconds_left = self._job.started_at + (run.plan.spec.max_seconds or math.inf) - time.time()
-        deadline, pace = time.monotonic() + seconds_left, Pace(time.monotonic(), len(run.save()))
+        deadline, pace = time.monotonic() + self._seconds_left(), Pace(time.monotonic(), len(run.save()))
         while not heartbeat.lost:
             run.step()
             now = time.monotonic()

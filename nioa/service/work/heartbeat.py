@@ -1,16 +1,13 @@
 """Keeping a claim alive, on a thread of its own, since one generation may outlast a lease."""
 
-import logging
 import threading
 import time
 from typing import Self
 
-from nioa.service.errors import StorageUnavailable
+from nioa.service.chores import Chore
 from nioa.service.jobs.progress import update_job
 from nioa.service.storage.database import Database
 from nioa.service.work.queue import Claim, holds, plain_job_is_waiting
-
-logger = logging.getLogger("nioa.worker")
 
 _LOOK_SECONDS = 0.5
 # Crashes this far apart are the machine's doing and not the job's, so they do not add up.
@@ -35,13 +32,12 @@ class Heartbeat:
         self._ended.set()
 
     def _beat_until_ended(self) -> None:
+        beating = Chore(f"{self._claim.label} heartbeat")
         while not self.lost and not self._ended.wait(min(_LOOK_SECONDS, self._lease_seconds / 4)):
-            try:
+            with beating:
                 self._look()
                 if time.monotonic() - self._renewed >= self._lease_seconds / 4:
                     self._renew()
-            except StorageUnavailable as error:
-                logger.warning("%s missed a heartbeat: %s", self._claim.label, error)
 
     def _look(self) -> None:
         with self._database.read() as connection:

@@ -103,9 +103,10 @@ def holds(connection: Connection, claim: Claim, *, lock: bool = True) -> bool:
     return connection.execute(query, held).first() is not None
 
 
-def hand_back(connection: Connection, claim: Claim) -> None:
-    """Queue the job again, without counting the attempt against it."""
-    values = {"status": "queued", "lease_token": None, "worker": None, "attempts": jobs.c.attempts - 1}
+def hand_back(connection: Connection, claim: Claim, pause_seconds: float = 0.0) -> None:
+    """Give the job up, without counting the attempt against it. A pause is a lease that nobody holds."""
+    until = {"lease_expires_at": time.time() + pause_seconds} if pause_seconds else {"status": "queued"}
+    values = {"lease_token": None, "worker": None, "attempts": jobs.c.attempts - 1, **until}
     connection.execute(jobs.update().where(jobs.c.number == claim.job.number).values(values))
 
 
