@@ -18,7 +18,7 @@ from api.problems import MEDIA_TYPE, Problem, install_problem_handlers
 from api.routes import catalogue, dashboard, jobs, operations, studies, trials
 from api.routing import Service
 from api.waiting import Waiting
-from nioa.service.errors import StorageUnavailable
+from nioa.service.chores import Chore
 from nioa.service.jobs.lifecycle import end_overdue_jobs
 from nioa.service.settings import Settings
 from nioa.service.storage.database import Database
@@ -41,7 +41,7 @@ def create_app(settings: Settings, database: Database, wake: Callable[[str, int]
     app.state.metrics = Metrics(service)
     for module in (trials, jobs, studies, catalogue, operations, dashboard):
         app.include_router(module.router)
-    app.add_middleware(Envelope, gate=service.gate, metrics=app.state.metrics)
+    app.add_middleware(Envelope, service=service, metrics=app.state.metrics)
     install_problem_handlers(app)
     _describe_errors_and_keys(app)
     return app
@@ -50,9 +50,10 @@ def create_app(settings: Settings, database: Database, wake: Callable[[str, int]
 @contextlib.asynccontextmanager
 async def _watch_deadlines(app: FastAPI) -> AsyncIterator[None]:
     async def watch() -> None:
+        ending = Chore("ending overdue jobs")
         while True:
             await asyncio.sleep(_CLOCK_SECONDS)
-            with contextlib.suppress(StorageUnavailable):
+            with ending:
                 await run_in_threadpool(end_overdue_jobs, app.state.service.database)
 
     task = asyncio.create_task(watch())
@@ -76,7 +77,7 @@ def _describe_errors_and_keys(app: FastAPI) -> None:
                 operation["responses"].pop("422", None)
                 operation["responses"]["4XX"] = {"description": "Refused", "content": content}
                 operation["responses"]["503"] = {
-                    "description": "Retry: the database is away",
+                    "description": "Retry: the server has a passing fault, or is stopping",
                     "content": content,
                 }
                 if path.startswith("/v1/"):

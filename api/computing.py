@@ -23,7 +23,9 @@ class Lane:
 STEPS = Lane(4)
 """An algorithm's steps. Each may take a job's whole memory allowance."""
 PLANS = Lane(2)
-"""Checking a new job or study, which builds its benchmarks."""
+"""Checking a new job."""
+STUDY_PLANS = Lane(1)
+"""Checking a new study, which builds each of its benchmarks."""
 EVALUATIONS = Lane(2)
 """A benchmark's values and patterns."""
 REPORTS = Lane(2)

@@ -1,12 +1,14 @@
 """What every `/v1` route shares: the caller, the guards that precede it, and the forms of an answer."""
 
 import time
-from collections.abc import Awaitable, Callable, Coroutine
+from collections.abc import AsyncIterable, AsyncIterator, Awaitable, Callable, Coroutine
 from dataclasses import dataclass
 from typing import Annotated, Any, Concatenate, ParamSpec, TypeVar
 
-from fastapi import APIRouter, Depends, Header, Query, Request, Response
+from fastapi import APIRouter, Depends, Header, HTTPException, Query, Request, Response
+from fastapi.responses import StreamingResponse
 from fastapi.routing import APIRoute
+from pydantic import WithJsonSchema
 from pydantic_core import to_json
 from starlette.concurrency import run_in_threadpool
 
@@ -16,6 +18,7 @@ from api.waiting import Waiting, Watch
 from nioa.common.errors import InvalidInput, quote, suggest
 from nioa.common.validation import Text
 from nioa.problem.spec import MAX_SEED
+from nioa.service.errors import StorageUnavailable
 from nioa.service.jobs.submissions import Version, version_of
 from nioa.service.jobs.views import UNFINISHED, Record
 from nioa.service.settings import Settings
@@ -29,12 +32,23 @@ IdempotencyKey = Annotated[
     Text | None, Header(alias="Idempotency-Key", max_length=255, description="A repeat changes nothing.")
 ]
 Wait = Annotated[float, Query(ge=0, le=MAX_WAIT_SECONDS, description="Seconds to wait for the end.")]
-Cursor = Annotated[int | None, Query(ge=0, le=MAX_SEED, description="The last page's `next_cursor`.")]
+Cursor = Annotated[
+    int | None,
+    Query(ge=0, le=MAX_SEED, description="The last page's `next_cursor`."),
+    WithJsonSchema({"type": "string"}),
+]
 Limit = Annotated[int, Query(ge=1, le=10_000, description="The most items in a page.")]
 TagFilter = Annotated[list[Text], Query(max_length=100, default_factory=list, description="All must match.")]
 
+HEAD_ONLY = "nioa.head_only"
+"""In the scope of a HEAD request, which is routed as a GET."""
+_BINARY_TYPES = ("application/pdf", "image/png")
 _PARSED_ON_THE_LOOP_BYTES = 2**18
 _LOOK_FOR_CLIENT_SECONDS = 1.0
+
+
+class CutShort(Exception):
+    """An answer that has begun is not to be finished."""
 
 
 @dataclass(frozen=True)
@@ -59,11 +73,19 @@ class Call:
         """An operation on the caller's own jobs or studies, off the event loop."""
         return run_in_threadpool(operation, self.service.database, self.owner, *args, **kwargs)
 
+    async def check_key(self) -> None:
+        """For a request that lasts: its secret may have been rotated or revoked since it began."""
+        await self.service.gate.owner(self.request)
+
+    def created(self, content: object, path: str) -> Response:
+        return json_answer(content, 201, self.service.settings.root_path + path)
+
     async def pause(self, watch: Watch, seen: Version, until: float) -> bool:
         """Wait for a change or for that monotonic time. False if the client left or the server is closing."""
         while True:
             left = until - time.monotonic()
             changed = await watch.until_changed(seen, min(left, _LOOK_FOR_CLIENT_SECONDS))
+            await self.check_key()
             if self.service.waiting.closing or await self.request.is_disconnected():
                 return False
             if changed or left <= _LOOK_FOR_CLIENT_SECONDS:
@@ -107,7 +129,7 @@ class _ReadRequest(Request):
 
 
 class _GuardedRoute(APIRoute):
-    """Checks the key before any of the body is read."""
+    """Checks the key before any of the body is read, after it, and before each part of a streamed answer."""
 
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
         handle = super().get_route_handler()
@@ -120,9 +142,26 @@ class _GuardedRoute(APIRoute):
             for name in request.query_params:
                 if name not in known:
                     raise InvalidInput(quote(name)[1:-1], f"unknown query parameter; {suggest(name, known)}")
-            return await handle(await _with_body(request, service.settings) if takes_body else request)
+            if takes_body:
+                request = await _with_body(request, service.settings)
+                await service.gate.owner(request)
+            response = await handle(request)
+            if isinstance(response, StreamingResponse):
+                response.body_iterator = _while_allowed(response.body_iterator, request, service.gate)
+            return response
 
         return guarded
+
+
+async def _while_allowed(parts: AsyncIterable[T], request: Request, gate: Gate) -> AsyncIterator[T]:
+    if HEAD_ONLY in request.scope:
+        return
+    async for part in parts:
+        try:
+            await gate.owner(request)
+        except (HTTPException, StorageUnavailable):
+            raise CutShort from None
+        yield part
 
 
 async def _with_body(request: Request, settings: Settings) -> Request:
@@ -150,4 +189,7 @@ def download(filename: str) -> dict[str, str]:
 
 
 def also_as(*media_types: str) -> dict[int | str, dict[str, Any]]:
-    return {200: {"content": {media_type: {} for media_type in media_types}}}
+    """With no schema, a generated client would type the whole answer as unknown, its JSON form too."""
+    text = {"type": "string"}
+    schemas = {kind: text | {"format": "binary"} if kind in _BINARY_TYPES else text for kind in media_types}
+    return {200: {"content": {kind: {"schema": schema} for kind, schema in schemas.items()}}}

@@ -11,7 +11,8 @@ from collections.abc import Iterator
 
 from starlette.concurrency import run_in_threadpool
 
-from nioa.service.errors import StorageUnavailable, TooMany
+from nioa.service.chores import Chore
+from nioa.service.errors import TooMany
 from nioa.service.jobs.submissions import Version, versions
 from nioa.service.storage.database import Database
 
@@ -76,14 +77,14 @@ class Waiting:
                 watch.changed.set()
 
     async def _poll(self) -> None:
+        looking = Chore("looking for changes")
         while self._watches:
             youngest = time.monotonic() - max(watch.began for watch in self._watches)
             await asyncio.sleep(min(max(_DELAY_SHARE * youngest, _POLL_SECONDS[0]), _POLL_SECONDS[1]))
             watches = list(self._watches)
-            try:
+            present: dict[str, Version] = {}  # After an error, each waiter meets it for itself.
+            with looking:
                 present = await run_in_threadpool(versions, self._database, {watch.id for watch in watches})
-            except StorageUnavailable:
-                present = {}  # Each waiter then meets the outage itself.
             for watch in watches:
                 if self.closing or present.get(watch.id) != watch.seen:
                     watch.changed.set()

@@ -6,7 +6,7 @@ export const keepKey = (key) => sessionStorage.setItem("key", key.trim());
 async function send(path, method, body) {
   const key = sessionStorage.getItem("key");
   const headers = key ? { Authorization: `Bearer ${key}` } : {};
-  const response = await fetch(`/v1${path}`, { method, headers, body: JSON.stringify(body) });
+  const response = await fetch(`v1${path}`, { method, headers, body: JSON.stringify(body) });
   if (response.ok) return response;
   const problem = await response.json().catch(() => ({}));
   throw Object.assign(new Error(problem.detail ?? response.statusText), { status: response.status, field: problem.field });

@@ -12,11 +12,12 @@ from api.computing import EVALUATIONS
 from api.routing import Caller, json_answer, make_router
 from nioa.algorithms.registry import ALGORITHMS, describe_algorithm, find_algorithm
 from nioa.benchmarks import BENCHMARKS, Benchmark, Instance, find_benchmark, radiation_pattern
+from nioa.benchmarks.costs import seconds_a_point
 from nioa.common.errors import InvalidInput
 from nioa.common.validation import Model, Number
 from nioa.problem.spec import Seed
 from nioa.service.errors import NotFound
-from nioa.service.jobs.limits import check_limit
+from nioa.service.jobs.limits import check_limit, check_work
 from nioa.service.jobs.views import Page
 from nioa.service.settings import Settings
 
@@ -136,6 +137,7 @@ async def evaluate(call: Caller, name: str, body: Evaluate) -> Response:
 
     def compute() -> list[float]:
         instance = _instance(benchmark, len(points[0]), body.parameters, "points", call.service.settings)
+        check_work(call.service.settings, len(points) * seconds_a_point(instance), "points")
         return instance.evaluate(points, np.random.default_rng(body.seed)).tolist()
 
     values = await EVALUATIONS.run(compute) if points else []
@@ -149,6 +151,7 @@ async def get_pattern(call: Caller, name: str, body: Design) -> Response:
 
     def compute() -> dict[str, Any]:
         instance = _instance(benchmark, len(body.x), body.parameters, "x", call.service.settings)
+        check_work(call.service.settings, seconds_a_point(instance), "x")
         return radiation_pattern(instance, np.array(body.x))
 
     return json_answer(await EVALUATIONS.run(compute))

@@ -4,12 +4,13 @@ import time
 from collections.abc import AsyncIterator
 from typing import Annotated, Literal
 
-from fastapi import Body, Response
+from fastapi import Body, HTTPException, Response
 from fastapi.responses import StreamingResponse
 from pydantic import ConfigDict, with_config
 from pydantic_core import to_json
 from typing_extensions import TypedDict
 
+from api.computing import PLANS
 from api.routing import (
     Call,
     Caller,
@@ -25,7 +26,7 @@ from api.routing import (
 )
 from nioa.common.csv_text import to_csv
 from nioa.problem.spec import JobSpec
-from nioa.service.errors import NotFound, StorageUnavailable, TooMany
+from nioa.service.errors import MACHINE_FAULTS, NotFound, StorageUnavailable, TooMany
 from nioa.service.jobs import lifecycle
 from nioa.service.jobs.submissions import JOBS, version_of
 from nioa.service.jobs.views import UNFINISHED, Job, Page, Record, Status, job_view
@@ -53,10 +54,12 @@ async def create_job(
     call: Caller, spec: Annotated[JobSpec, Body(examples=_EXAMPLES)], key: IdempotencyKey = None
 ) -> Response:
     """A benchmark is queued for the workers. Your own objective starts at once, and awaits `ask`."""
-    job = await call.run(lifecycle.create_job, call.service.settings, spec, key)
+    job = await PLANS.run(
+        lifecycle.create_job, call.service.database, call.owner, call.service.settings, spec, key
+    )
     if job["status"] == "queued":
         call.service.wake(job["id"], 1)
-    return json_answer(job, 201, f"/v1/jobs/{job['id']}")
+    return call.created(job, f"/v1/jobs/{job['id']}")
 
 
 @router.get("", response_model=Page[Job])
@@ -112,11 +115,9 @@ async def _events(call: Call, row: Record) -> AsyncIterator[bytes]:
                 if row.status not in UNFINISHED:
                     return
                 await watch.until_changed(version_of(row), _EVENT_SECONDS)
-                keyring = await call.service.gate.keyring()
-                if keyring.required and call.owner not in keyring.owners.values():
-                    return
                 row = await call.run(lifecycle.read_job, row.id)
-    except (NotFound, StorageUnavailable, TooMany):
+                await call.check_key()
+    except (HTTPException, NotFound, StorageUnavailable, TooMany, *MACHINE_FAULTS):
         return  # The client learns the cause when it reconnects.
 
 

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from fastapi import Body, Query, Response
 
-from api.computing import REPORTS
+from api.computing import REPORTS, STUDY_PLANS
 from api.routing import (
     Call,
     Caller,
@@ -54,9 +54,12 @@ _EXAMPLE = {
 async def create_study(
     call: Caller, spec: Annotated[StudySpec, Body(examples=[_EXAMPLE])], key: IdempotencyKey = None
 ) -> Response:
-    study = await call.run(studies.create_study, call.service.settings, spec, key)
-    call.service.wake(study["id"], study["progress"]["total_runs"])
-    return json_answer(study, 201, f"/v1/studies/{study['id']}")
+    service = call.service
+    study = await STUDY_PLANS.run(
+        studies.create_study, service.database, call.owner, service.settings, spec, key
+    )
+    service.wake(study["id"], study["progress"]["total_runs"])
+    return call.created(study, f"/v1/studies/{study['id']}")
 
 
 @router.get("", response_model=Page[Study])

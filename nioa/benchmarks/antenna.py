@@ -75,10 +75,15 @@ ANY_ARRAY = _antenna(
 )
 
 
+def array_of(instance: Instance) -> AntennaParameters | None:
+    array = _CASES.get(instance.name, instance.parameters)
+    return array if isinstance(array, AntennaParameters) else None
+
+
 def radiation_pattern(instance: Instance, x: ArrayLike) -> dict[str, Any]:
     """A design's gain from 0 to 90 degrees, relative to broadside, and its elements from left to right."""
-    array = _CASES.get(instance.name, instance.parameters)
-    if not isinstance(array, AntennaParameters):
+    array = array_of(instance)
+    if array is None:
         names = ", ".join([*_CASES, ANY_ARRAY.name])
         raise InvalidInput("benchmark", f"{instance.name} has no radiation pattern; choose from {names}")
     design = as_floats(x, "x", instance)

@@ -99,3 +99,4 @@ SUITE = tuple(
     )
     for number, row in enumerate(_ROWS, 1)
 )
+ROTATED = frozenset(benchmark.name for benchmark, row in zip(SUITE, _ROWS, strict=True) if row.rotated)

@@ -1,5 +1,6 @@
 """A study's request checked against the catalogues, and its runs as plain job requests."""
 
+import contextlib
 import copy
 import hashlib
 import secrets
@@ -8,7 +9,8 @@ from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
 from nioa.algorithms.registry import find_algorithm
-from nioa.benchmarks import Instance
+from nioa.benchmarks import Instance, find_benchmark
+from nioa.benchmarks.costs import seconds_to_build
 from nioa.common.errors import InvalidInput, quote, suggest
 from nioa.problem.spec import MAX_SEED
 from nioa.search.plan import Plan, make_plan
@@ -17,6 +19,7 @@ from nioa.studies.result import RunResult, last_value_within
 from nioa.studies.spec import MAX_CELLS, MAX_RUNS, ZERO_ERROR, StudyAlgorithm, StudyObjective, StudySpec
 
 _JOB_FIELDS = {"algorithm", "parameters", "objective", "max_evaluations", "target"}
+_CELL_SECONDS, _CELL_SECONDS_A_VARIABLE = 5e-4, 1e-6
 
 
 @dataclass(frozen=True)
@@ -104,6 +107,20 @@ class StudyPlan:
     def job_request(self, index: int) -> dict[str, Any]:
         """The plain job that repeats this run."""
         return {**copy.deepcopy(self.cell_of(index).request), "seed": self.seed_of(index)}
+
+
+def seconds_to_plan(spec: StudySpec) -> float:
+    """An estimate of `plan_study`'s time, which builds nothing."""
+    chosen, seconds = expand(spec.objectives), 0.0
+    _check_size(len(spec.algorithms) * len(chosen), spec.runs)
+    for _, entry in chosen:
+        with contextlib.suppress(InvalidInput):  # Planning says what is wrong with it, and where.
+            benchmark = find_benchmark(str(entry.benchmark))
+            dimension = entry.dimension or benchmark.dimensions[0]
+            if benchmark.supports(dimension):
+                cell = _CELL_SECONDS + _CELL_SECONDS_A_VARIABLE * dimension
+                seconds += seconds_to_build(benchmark, dimension) + len(spec.algorithms) * cell
+    return seconds
 
 
 def plan_study(

@@ -13,6 +13,15 @@ def check_limit(settings: Settings, setting: str, amount: int, field: str, what:
         raise InvalidInput(field, f"{amount:,} {what} exceed the limit of {limit:,}; {cure}")
 
 
+def check_work(settings: Settings, seconds: float, field: str) -> None:
+    if seconds > settings.max_request_seconds:
+        raise InvalidInput(
+            field,
+            f"would take about {seconds:.3g} s, over the limit of {settings.max_request_seconds:g} "
+            "for one request; send them in parts, or raise NIOA_MAX_REQUEST_SECONDS on the server",
+        )
+
+
 def admit_dimension(settings: Settings, objective: Objective) -> None:
     """Cheap enough to come before planning, which builds the benchmark."""
     field = "bounds" if objective.bounds else "variables" if objective.variables else "dimension"

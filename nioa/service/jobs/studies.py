@@ -10,13 +10,13 @@ from typing import Any, cast
 from sqlalchemy import Connection, bindparam, select
 from typing_extensions import TypedDict
 
-from nioa.service.jobs.limits import admit, check_limit
+from nioa.service.jobs.limits import admit, check_limit, check_work
 from nioa.service.jobs.submissions import STUDIES
 from nioa.service.jobs.views import UNFINISHED, Page, Record, Submission, submission_view
 from nioa.service.settings import Settings
 from nioa.service.storage.database import Database
 from nioa.service.storage.tables import jobs, studies, study_results
-from nioa.studies.plan import StudyPlan, plan_study
+from nioa.studies.plan import StudyPlan, plan_study, seconds_to_plan
 from nioa.studies.result import RunResult
 from nioa.studies.spec import StudySpec
 
@@ -75,6 +75,7 @@ def create_study(
     for index, objective in enumerate(spec.objectives):
         field = f"objectives[{index}].dimension"
         check_limit(settings, "max_dimension", objective.dimension or 0, field, "variables")
+    check_work(settings, seconds_to_plan(spec), "objectives")
     plan = plan_study(spec, functools.partial(admit, settings))
     check_limit(settings, "max_study_runs", plan.run_count, "runs", "runs in all")
     request = plan.spec.model_dump_json(exclude={"objectives": {"__all__": {"suite"}}})
