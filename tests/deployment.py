@@ -49,8 +49,65 @@ def is_alive(process):
         return False
 
 
-class Deployment:
+def administer(statement):
+    with psycopg.connect(os.environ[POSTGRES_VARIABLE], autocommit=True) as connection:
+        connection.execute(statement)
+
+
+@contextlib.contextmanager
+def new_postgres_database(options=""):
+    """Its URL."""
+    name = f"nioa_test_{uuid.uuid4().hex}"
+    administer(f"CREATE DATABASE {name} {options}")
+    try:
+        yield make_url(os.environ[POSTGRES_VARIABLE]).set(database=name).render_as_string(hide_password=False)
+    finally:
+        administer(f"DROP DATABASE {name} WITH (FORCE)")
+
+
+def listens(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
+@contextlib.contextmanager
+def daemon(command, port, **options):
+    """Another program's server, once it listens."""
+    with subprocess.Popen(list(map(str, command)), stdin=subprocess.DEVNULL, **options) as process:
+        try:
+            eventually(lambda: process.poll() is not None or listens(port))
+            assert process.poll() is None, f"{command[0]} did not start"
+            yield process
+        finally:
+            process.kill()
+
+
+class Requests:
+    """For a service with an `http` client."""
+
+    def send(self, method, path, body=None, *, expect=200, **options):
+        response = self.http.request(method, path, json=body, **options)
+        assert response.status_code == expect, response.text
+        return response.json() if response.content else None
+
+    def get(self, path, **options):
+        return self.send("GET", path, **options)
+
+    def post(self, path, body=None, **options):
+        return self.send("POST", path, body, **options)
+
+    def create(self, request, kind="jobs", **options):
+        """The new job's or study's path."""
+        return f"/v1/{kind}/{self.post(f'/v1/{kind}', request, expect=201, **options)['id']}"
+
+    def ended(self, path):
+        return eventually(lambda: (found := self.get(f"{path}?wait=30"))["finished_at"] and found)
+
+
+class Deployment(Requests):
     """A context manager. `mode` is "embedded" or "distributed"; `settings` become NIOA_* variables."""
+
+    administer = staticmethod(administer)
 
     def __init__(self, folder, mode="embedded", *, workers=2, command=None, **settings):
         self.folder, self.mode, self.worker_count = Path(folder), mode, workers
@@ -64,6 +121,7 @@ class Deployment:
         self.http = httpx.Client(base_url=self.url, timeout=PATIENCE_SECONDS, trust_env=False)
         self.server = self.celery = self.redis = self.database_name = None
         self._processes = []
+        self._cleanup = contextlib.ExitStack()
 
     def __enter__(self):
         try:
@@ -76,29 +134,24 @@ class Deployment:
                     self.start_celery()
             self.start_server()
         except BaseException:
-            self.__exit__()
+            self.close()
             raise
         return self
 
     def __exit__(self, *_exception):
+        self.close()
+
+    def close(self):
         self.http.close()
         for process in self._processes:
             with contextlib.suppress(ProcessLookupError, PermissionError):
                 os.killpg(process.pid, signal.SIGKILL)
             process.wait()
-        if self.database_name:
-            self.administer(f"DROP DATABASE {self.database_name} WITH (FORCE)")
-
-    def administer(self, statement):
-        with psycopg.connect(os.environ[POSTGRES_VARIABLE], autocommit=True) as connection:
-            connection.execute(statement)
+        self._cleanup.close()
 
     def _create_database(self):
-        name = f"nioa_test_{uuid.uuid4().hex}"
-        self.administer(f"CREATE DATABASE {name}")
-        self.database_name = name
-        url = make_url(os.environ[POSTGRES_VARIABLE]).set(database=name)
-        self.env["NIOA_DATABASE_URL"] = url.render_as_string(hide_password=False)
+        self.env["NIOA_DATABASE_URL"] = url = self._cleanup.enter_context(new_postgres_database())
+        self.database_name = make_url(url).database
 
     def spawn(self, command):
         with (self.folder / "log").open("ab") as log:
@@ -138,12 +191,8 @@ class Deployment:
         """One more API process on the same database."""
         process = self.spawn([*self.command, "serve", "--port", str(port), "--workers", str(workers)])
 
-        def listens():
-            assert process.poll() is None, self.log()
-            with socket.socket() as probe:
-                return probe.connect_ex(("127.0.0.1", port)) == 0
-
-        eventually(listens)
+        eventually(lambda: process.poll() is not None or listens(port))
+        assert process.poll() is None, self.log()
         return process
 
     def start_server(self):
@@ -159,21 +208,3 @@ class Deployment:
         """The processes that run jobs."""
         parent = self.celery if self.mode == "distributed" else self.server
         return [child for child in psutil.Process(parent.pid).children() if is_alive(child)]
-
-    def send(self, method, path, body=None, *, expect=200, **options):
-        response = self.http.request(method, path, json=body, **options)
-        assert response.status_code == expect, response.text
-        return response.json() if response.content else None
-
-    def get(self, path, **options):
-        return self.send("GET", path, **options)
-
-    def post(self, path, body=None, **options):
-        return self.send("POST", path, body, **options)
-
-    def create(self, request, kind="jobs", **options):
-        """The new job's or study's path."""
-        return f"/v1/{kind}/{self.post(f'/v1/{kind}', request, expect=201, **options)['id']}"
-
-    def ended(self, path):
-        return eventually(lambda: (found := self.get(f"{path}?wait=30"))["finished_at"] and found)
