@@ -1,9 +1,12 @@
 """The one way to compile a function."""
 
+import contextlib
 from collections.abc import Callable
 from typing import Any, TypeVar, cast, overload
 
 import numba
+
+from nioa.common.code_cache import ForgivingCache
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -22,9 +25,10 @@ def kernel(function: Any = None, /, **options: Any) -> Any:
     options = {"nogil": True, "error_model": "numpy", **options}
 
     def compile_lazily(python_function: F) -> F:
-        try:
-            return cast(F, numba.njit(cache=True, **options)(python_function))
-        except RuntimeError:  # Neither the installation nor the user's cache folder is writable.
-            return cast(F, numba.njit(**options)(python_function))
+        compiled = numba.njit(**options)(python_function)
+        # RuntimeError: neither the installation nor the user's cache folder is writable.
+        with contextlib.suppress(RuntimeError, OSError):
+            compiled._cache = ForgivingCache(python_function)  # As `cache=True` does, with Numba's own.
+        return cast(F, compiled)
 
     return compile_lazily if function is None else compile_lazily(function)
