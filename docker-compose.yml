@@ -25,6 +25,7 @@ services:
     command: [nioa, migrate]
     environment:
       <<: *settings
+      # Once `nioa keys rotate bootstrap` has replaced this secret, it is ignored.
       NIOA_BOOTSTRAP_KEY: ${NIOA_API_KEY:?set it, for example to the output of openssl rand -hex 24}
     depends_on:
       postgres:
