@@ -3,6 +3,7 @@
 import contextlib
 import signal
 import socket
+import sys
 import threading
 from collections.abc import Iterator
 from types import FrameType
@@ -16,6 +17,10 @@ from nioa.service.keys import read_keyring
 from nioa.service.settings import Settings
 from nioa.service.storage.database import Database
 
+# A tell lets go of the interpreter's lock at every statement, and each time waits this long for a step's
+# thread to give it back. Python's default is 5 ms.
+_THREAD_TURN_SECONDS = 2e-4
+
 
 def check_exposure(host: str, settings: Settings, database: Database) -> None:
     if not (is_loopback(host) or settings.allow_keyless or read_keyring(database).required):
@@ -27,6 +32,7 @@ def check_exposure(host: str, settings: Settings, database: Database) -> None:
 
 
 def _configure(app: FastAPI, host: str, port: int, access_log: bool) -> uvicorn.Config:
+    sys.setswitchinterval(_THREAD_TURN_SECONDS)
     return uvicorn.Config(
         app,
         host=host,
