@@ -1,5 +1,7 @@
 """Numba's cache of machine code, made such that whatever is wrong with it is only a miss."""
 
+# mypy: allow-untyped-calls
+
 import contextlib
 import hashlib
 import pickle
@@ -8,7 +10,7 @@ from typing import Any
 from numba.core.caching import FunctionCache, IndexDataCacheFile
 
 
-class _CheckedFiles(IndexDataCacheFile):  # type: ignore[misc]
+class _CheckedFiles(IndexDataCacheFile):
     """Each entry carries a digest, since damaged machine code can load and run, and says what it is for.
 
     Numba writes the index first and reuses file names, so after a full disk the index can lead to
@@ -33,7 +35,7 @@ class _CheckedFiles(IndexDataCacheFile):  # type: ignore[misc]
             return {}
 
 
-class ForgivingCache(FunctionCache):  # type: ignore[misc]
+class ForgivingCache(FunctionCache):
     def __init__(self, function: Any) -> None:
         super().__init__(function)
         name = f"{self._impl.filename_base}.checked"  # Apart from plain entries, which differ in form.

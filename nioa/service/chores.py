@@ -13,7 +13,7 @@ class Chore:
 
     def __init__(self, doing: str, expected: tuple[type[Exception], ...] = ()) -> None:
         self._doing = doing
-        self._expected = (StorageUnavailable, *MACHINE_FAULTS, *expected)
+        self._expected: tuple[type[Exception], ...] = (StorageUnavailable, *MACHINE_FAULTS, *expected)
         self._fault: type[Exception] | None = None
 
     @property
