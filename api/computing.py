@@ -22,6 +22,8 @@ class Lane:
 
 STEPS = Lane(4)
 """An algorithm's steps. Each may take a job's whole memory allowance."""
+BODIES = Lane(2)
+"""Parsing and validating a large body."""
 PLANS = Lane(2)
 """Checking a new job."""
 STUDY_PLANS = Lane(1)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Annotated, Any, Concatenate, ParamSpec, TypeVar
 
 from fastapi import APIRouter, Depends, Header, HTTPException, Query, Request, Response
+from fastapi.exceptions import RequestValidationError
 from fastapi.responses import StreamingResponse
 from fastapi.routing import APIRoute
 from pydantic import WithJsonSchema
@@ -14,6 +15,7 @@ from starlette.concurrency import run_in_threadpool
 
 from api.access import Gate
 from api.bodies import parse_body, read_body
+from api.computing import BODIES
 from api.waiting import Waiting, Watch
 from nioa.common.errors import InvalidInput, quote, suggest
 from nioa.common.validation import Text
@@ -134,7 +136,6 @@ class _GuardedRoute(APIRoute):
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
         handle = super().get_route_handler()
         known = [parameter.alias for parameter in self.dependant.query_params]
-        takes_body = bool(self.dependant.body_params)
 
         async def guarded(request: Request) -> Response:
             service: Service = request.app.state.service
@@ -142,8 +143,8 @@ class _GuardedRoute(APIRoute):
             for name in request.query_params:
                 if name not in known:
                     raise InvalidInput(quote(name)[1:-1], f"unknown query parameter; {suggest(name, known)}")
-            if takes_body:
-                request = await _with_body(request, service.settings)
+            if self.dependant.body_params:
+                request = await self._with_body(request, service.settings)
                 await service.gate.owner(request)
             response = await handle(request)
             if isinstance(response, StreamingResponse):
@@ -151,6 +152,22 @@ class _GuardedRoute(APIRoute):
             return response
 
         return guarded
+
+    async def _with_body(self, request: Request, settings: Settings) -> Request:
+        body, content_type = await read_body(request, settings), request.headers.get("content-type", "")
+        if not body.strip():
+            return _ReadRequest(request, b"", None)
+        if len(body) > _PARSED_ON_THE_LOOP_BYTES:
+            return _ReadRequest(request, body, await BODIES.run(self._model_of, body, content_type, settings))
+        return _ReadRequest(request, body, parse_body(body, content_type, settings))
+
+    def _model_of(self, body: bytes, content_type: str, settings: Settings) -> Any:
+        """FastAPI would validate on the event loop, for seconds. It passes a finished model through."""
+        data = parse_body(body, content_type, settings)
+        model, errors = self.dependant.body_params[0].validate(data, loc=("body",))
+        if errors:
+            raise RequestValidationError(errors)
+        return model
 
 
 async def _while_allowed(parts: AsyncIterable[T], request: Request, gate: Gate) -> AsyncIterator[T]:
@@ -162,15 +179,6 @@ async def _while_allowed(parts: AsyncIterable[T], request: Request, gate: Gate) 
         except (HTTPException, StorageUnavailable):
             raise CutShort from None
         yield part
-
-
-async def _with_body(request: Request, settings: Settings) -> Request:
-    body, content_type = await read_body(request, settings), request.headers.get("content-type", "")
-    if not body.strip():
-        return _ReadRequest(request, b"", None)
-    if len(body) > _PARSED_ON_THE_LOOP_BYTES:
-        return _ReadRequest(request, body, await run_in_threadpool(parse_body, body, content_type, settings))
-    return _ReadRequest(request, body, parse_body(body, content_type, settings))
 
 
 def make_router(prefix: str, tag: str) -> APIRouter:
