@@ -42,6 +42,8 @@ class Problem:
     rules: Region | None = field(compare=False)
     """The driver repairs what breaks them, so an algorithm need only use them to search better."""
     objectives: int = 1
+    worst: tuple[float, ...] = ()
+    """For each objective, as minimised, the worst value of interest; infinite where there is none."""
     noisy: bool = False
     asynchronous: bool = False
     builtin: bool = False

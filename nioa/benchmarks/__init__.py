@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from types import MappingProxyType
 
-from nioa.benchmarks import antenna, cec2005, cec2014, cec2015, classic, mtq
+from nioa.benchmarks import antenna, cec2005, cec2014, cec2015, classic, dtlz, mtq, zdt
 from nioa.benchmarks.antenna import radiation_pattern
 from nioa.benchmarks.benchmark import Benchmark, Instance
 from nioa.common.errors import look_up
@@ -18,9 +18,15 @@ SUITES: Mapping[str, tuple[Benchmark, ...]] = MappingProxyType(
         "classic": classic.SUITE,
         "mtq": (mtq.MTQ,),
         "antenna": antenna.SUITE,
+        "zdt": zdt.SUITE,
+        "dtlz": dtlz.SUITE,
     }
 )
-_ALL = (*(benchmark for suite in SUITES.values() for benchmark in suite), antenna.ANY_ARRAY)
+_ALL = (
+    *(benchmark for suite in SUITES.values() for benchmark in suite),
+    antenna.ANY_ARRAY,
+    antenna.TRADE_OFF,
+)
 BENCHMARKS: Mapping[str, Benchmark] = MappingProxyType({benchmark.name: benchmark for benchmark in _ALL})
 _BY_ANY_NAME = {name: benchmark for benchmark in _ALL for name in (benchmark.name, *benchmark.aliases)}
 

@@ -1,6 +1,7 @@
 """Symmetric linear antenna arrays, whose peak side-lobe level is to be minimised."""
 
 import math
+from dataclasses import replace
 from functools import partial
 from typing import Any, Self
 
@@ -9,7 +10,7 @@ from numpy.typing import ArrayLike
 from pydantic import Field, model_validator
 
 from nioa.benchmarks.array_factor import Scan
-from nioa.benchmarks.benchmark import Benchmark, Bounds, Definition, Instance, as_floats
+from nioa.benchmarks.benchmark import Benchmark, Bounds, Definition, Instance, TradeOff, as_floats
 from nioa.common.errors import InvalidInput
 from nioa.common.validation import Model
 
@@ -75,6 +76,25 @@ ANY_ARRAY = _antenna(
 )
 
 
+def _build_trade_off(dimension: int, array: AntennaParameters) -> Definition:
+    # Twice the beam of the shortest uniform array, and side lobes as high as the beam, are of no interest.
+    widest = 2 * math.degrees(math.asin(min(0.886 / (array.elements * array.min_spacing), 1.0)))
+    return Definition(
+        lambda: Scan(array.elements, array.angle_step).levels_and_widths,
+        bounds=_bounds(array),
+        trade_off=TradeOff(("sidelobe_db", "beam_width_deg"), (0.0, round(widest, 3))),
+    )
+
+
+TRADE_OFF = replace(
+    ANY_ARRAY,
+    name="antenna-trade-off",
+    summary="Peak side-lobe level (dB) against half-power beam width (degrees), of an array of any size",
+    build=_build_trade_off,
+    objectives=2,
+)
+
+
 def array_of(instance: Instance) -> AntennaParameters | None:
     array = _CASES.get(instance.name, instance.parameters)
     return array if isinstance(array, AntennaParameters) else None
@@ -84,7 +104,7 @@ def radiation_pattern(instance: Instance, x: ArrayLike) -> dict[str, Any]:
     """A design's gain from 0 to 90 degrees, relative to broadside, and its elements from left to right."""
     array = array_of(instance)
     if array is None:
-        names = ", ".join([*_CASES, ANY_ARRAY.name])
+        names = ", ".join([*_CASES, ANY_ARRAY.name, TRADE_OFF.name])
         raise InvalidInput("benchmark", f"{instance.name} has no radiation pattern; choose from {names}")
     design = as_floats(x, "x", instance)
     if design.shape != (instance.dimension,) or not (np.abs(design) <= 1e100).all():

@@ -11,6 +11,7 @@ from nioa.common.arrays import Floats
 from nioa.common.compiled import kernel
 
 _LEAST_POWER = 1e-30  # Below this is rounding error. Stopping here keeps every ratio and logarithm finite.
+_NO_EDGES = np.empty(0)
 
 
 class Pattern(NamedTuple):
@@ -34,22 +35,35 @@ class Scan:
     def sidelobe_levels(self, designs: Floats, rng: np.random.Generator | None = None) -> Floats:
         return self._run(designs)[0]
 
+    def levels_and_widths(self, designs: Floats, rng: np.random.Generator | None = None) -> Floats:
+        """Each design's side-lobe level, and its beam's width in degrees between the half-power points."""
+        edges = np.empty(len(designs))
+        levels = self._run(designs, edges)[0]
+        return np.column_stack((levels, 2 * np.interp(edges, np.arange(len(self.angles)), self.angles)))
+
     def pattern(self, design: Floats) -> Pattern:
         levels, layout, power, lobe_end = self._run(design[None])
         power = power[: len(self.angles)]
         return Pattern(layout[0], layout[1], 10 * np.log10(power / power[0]), lobe_end, float(levels[0]))
 
-    def _run(self, designs: Floats) -> tuple[Floats, Floats, Floats, int]:
+    def _run(self, designs: Floats, edges: Floats = _NO_EDGES) -> tuple[Floats, Floats, Floats, int]:
         """Every design's level, and the last design's layout, power and end of the main lobe."""
         levels, power = np.empty(len(designs)), np.empty(len(self._sines))
         layout = np.empty((4, (self.elements + 1) // 2))
-        lobe_end = _scan(designs, self.elements, self._sines, len(self.angles), layout, power, levels)
+        lobe_end = _scan(designs, self.elements, self._sines, len(self.angles), layout, power, levels, edges)
         return levels, layout, power, lobe_end
 
 
 @kernel
 def _scan(
-    designs: Floats, elements: int, sines: Floats, samples: int, layout: Floats, power: Floats, levels: Floats
+    designs: Floats,
+    elements: int,
+    sines: Floats,
+    samples: int,
+    layout: Floats,
+    power: Floats,
+    levels: Floats,
+    edges: Floats,
 ) -> int:
     lobe_end = 0
     for index in range(len(designs)):
@@ -63,7 +77,19 @@ def _scan(
             if power[sample] > peak:
                 peak = power[sample]
         levels[index] = 10 * math.log10(peak / power[0])
+        if len(edges):
+            edges[index] = _half_power_sample(power, samples)
     return lobe_end
+
+
+@kernel
+def _half_power_sample(power: Floats, samples: int) -> float:
+    """Where the power first falls to half of broadside's, between samples; the last if it never does."""
+    half = power[0] / 2
+    for sample in range(1, samples):
+        if not power[sample] > half:
+            return sample - (half - power[sample]) / (power[sample - 1] - power[sample])
+    return samples - 1.0
 
 
 @kernel

@@ -31,6 +31,16 @@ class NoiseParameters(Model):
     noise: bool = Field(True, description="False removes the noise from a function that has any.")
 
 
+class TradeOff(NamedTuple):
+    """Several objectives, all minimised."""
+
+    names: tuple[str, ...]
+    worst: tuple[float, ...]
+    """The hypervolume's reference point."""
+    front: Callable[[], Floats] | None = None
+    """Gives values spread over the true front, where that is known."""
+
+
 class Definition(NamedTuple):
     """What a suite builds for an instance. An optimum or bounds left out are the catalogue entry's."""
 
@@ -38,6 +48,7 @@ class Definition(NamedTuple):
     optimizer: Floats | None = None
     optimum: float | None = None
     bounds: Bounds | None = None
+    trade_off: TradeOff | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,17 +66,21 @@ class Instance:
     optimum: float | None
     optimizer: Floats | None = field(repr=False)
     _prepare: Callable[[], BatchFunction] = field(repr=False)
+    trade_off: TradeOff | None = field(default=None, repr=False)
 
     @cached_property
     def _function(self) -> BatchFunction:
         return self._prepare()
 
     def evaluate(self, points: ArrayLike, rng: np.random.Generator | None = None) -> Floats:
-        """The value of each row of `points`. Noise comes from `rng`, or else from a fresh generator."""
+        """The value of each row of `points`, or a row of them with several objectives.
+
+        Noise comes from `rng`, or else from a fresh generator.
+        """
         batch = as_floats(points, "points", self)
         if batch.ndim != 2 or batch.shape[1] != self.dimension:
             if batch.shape == (0,):
-                return np.empty(0)
+                return np.empty((0, len(self.trade_off.names)) if self.trade_off else 0)
             raise InvalidInput(
                 "points",
                 f"must be a list of points of {self.dimension} numbers each for {self.name}, "
@@ -74,9 +89,9 @@ class Instance:
         return self._function(batch, (rng or np.random.default_rng()) if self.noisy else None)
 
     def __call__(self, x: ArrayLike) -> Any:
-        """The value of one point as a float, or the values of a batch as an array."""
+        """The value of one point as a float (a list, for several), or the values of a batch as an array."""
         points = as_floats(x, "points", self)
-        return float(self.evaluate(points[None])[0]) if points.ndim == 1 else self.evaluate(points)
+        return self.evaluate(points[None])[0].tolist() if points.ndim == 1 else self.evaluate(points)
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Compiled code lives at an address of this process, so another process builds its own.
@@ -118,6 +133,9 @@ class Benchmark:
     bounded: bool = True
     noisy: bool = False
     direction: Direction = "minimize"
+    objectives: int = 1
+    """With the default parameters."""
+    usual_dimension: Callable[[Any], int] | None = field(default=None, repr=False)
 
     def supports(self, dimension: int) -> bool:
         return dimension in self.dimensions
@@ -133,11 +151,12 @@ class Benchmark:
             "dimensions": None if isinstance(self.dimensions, range) else list(self.dimensions),
             "min_dimension": self.dimensions[0],
             "max_dimension": self.dimensions[-1],
-            "default_dimension": self._only_dimension(self.Parameters()),
+            "default_dimension": self._default_dimension(self.Parameters()),
             "bounds": [[float(low), float(high)] for low, high in self.bounds],
             "bounded": self.bounded,
             "noisy": self.noisy,
             "direction": self.direction,
+            "objectives": self.objectives,
             "optimum": self.optimum,
             "parameters": json.loads(_schema(self.Parameters)),
         }
@@ -145,7 +164,7 @@ class Benchmark:
     def instantiate(
         self, dimension: int | None = None, parameters: Mapping[str, Any] | None = None
     ) -> Instance:
-        """The function at `dimension`, which may be left out where there is no choice."""
+        """The function at `dimension`, which may be left out where there is no choice, or a usual one."""
         given = dict(parameters) if isinstance(parameters, Mapping) else parameters
         model = self.Parameters.parse({} if given is None else given, "parameters")
         return _instantiate(self, self._check_dimension(dimension, model), model)
@@ -155,10 +174,13 @@ class Benchmark:
             return self.implied_dimension(parameters)
         return self.dimensions[0] if len(self.dimensions) == 1 else None
 
+    def _default_dimension(self, parameters: Model) -> int | None:
+        return (self.usual_dimension or self._only_dimension)(parameters)
+
     def _check_dimension(self, dimension: object, parameters: Model) -> int:
         only = self._only_dimension(parameters)
-        if dimension is None and only is not None:
-            return only
+        if dimension is None and (default := self._default_dimension(parameters)) is not None:
+            return default
         allowed = self.dimensions if only is None else (only,)
         if isinstance(dimension, Integral) and not isinstance(dimension, bool) and int(dimension) in allowed:
             return int(dimension)
@@ -194,6 +216,7 @@ def _instantiate(benchmark: Benchmark, dimension: int, parameters: Model) -> Ins
         optimum=benchmark.optimum if definition.optimum is None else definition.optimum,
         optimizer=None if definition.optimizer is None else _read_only(definition.optimizer),
         _prepare=definition.prepare,
+        trade_off=definition.trade_off,
     )
 
 

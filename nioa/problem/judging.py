@@ -71,13 +71,17 @@ class Judge:
     limits: Limits
     budget: int
     target: float | None
+    worst: tuple[float, ...]
+    """Each objective's worst value of interest, times its sign; infinite where none is given."""
 
     @classmethod
     def of(cls, spec: JobSpec) -> Self:
         objective = spec.objective
         signs = tuple(-1.0 if direction == "maximize" else 1.0 for direction in objective.directions)
         lower, upper = np.array(objective.limits).reshape(-1, 2).T.copy()
-        return cls(signs, Limits(lower, upper), spec.max_evaluations, spec.target)
+        pairs = zip(signs, objective.worst, strict=True)
+        worst = tuple(math.inf if value is None else sign * value for sign, value in pairs)
+        return cls(signs, Limits(lower, upper), spec.max_evaluations, spec.target, worst)
 
     def measured(self, outcomes: Sequence[Outcome]) -> tuple[Floats, Floats]:
         """The values and the constraints, as `Results` holds them."""

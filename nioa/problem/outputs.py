@@ -23,6 +23,7 @@ class Aim(Model):
 
     name: Name
     direction: Direction | None = Field(None, description="By default the objective's, or else `minimize`.")
+    worst: Number | None = Field(None, description="With several objectives, the worst value of interest.")
     unit: Unit = None
 
 

@@ -84,7 +84,7 @@ class Objective(Model):
         if self.benchmark is None:
             self._check_external()
         else:
-            for field in ("objectives", "constraints", "rules", "noisy"):
+            for field in ("constraints", "rules", "noisy"):
                 if getattr(self, field):
                     raise InvalidInput(field, "is for your own objective, not a benchmark; remove the field")
         return self
@@ -99,6 +99,10 @@ class Objective(Model):
             check_order(lower, upper, f"bounds[{index}]")
         for field in ("variables", "objectives", "constraints"):
             _check_names(getattr(self, field), field)
+        if len(self.worst) == 1 and self.worst[0] is not None:
+            raise InvalidInput(
+                "objectives[0].worst", "is for several objectives; remove it, or use a constraint"
+            )
         if self.direction and set(self.directions) != {self.direction}:
             raise InvalidInput("direction", "contradicts a direction in `objectives`; remove it")
 
@@ -108,6 +112,12 @@ class Objective(Model):
         if isinstance(self.objectives, list):
             return [aim.direction or usual for aim in self.objectives]
         return [usual] * (self.objectives or 1)
+
+    @property
+    def worst(self) -> list[float | None]:
+        if isinstance(self.objectives, list):
+            return [aim.worst for aim in self.objectives]
+        return [None] * (self.objectives or 1)
 
     @property
     def limits(self) -> list[tuple[float, float]]:

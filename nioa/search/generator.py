@@ -14,6 +14,7 @@ from nioa.common.errors import InvalidInput, quote
 from nioa.problem.judging import Results, Standing
 from nioa.problem.points import read_point, stack
 from nioa.problem.results import Outcome, read_result
+from nioa.search.ledger import Ledger
 from nioa.search.plan import make_plan
 from nioa.search.run import Record
 from nioa.search.sources import Asynchronous, Independent, Ticket
@@ -75,8 +76,14 @@ class Generator(StandardGenerator):  # type: ignore[misc]
         self._source: Asynchronous | Independent | None = None
         self._known: list[Results] = []
         self._standing = Standing()
+        self._ledger = Ledger[dict[str, Any]](self._plan.judge)
         self._awaited: dict[int, tuple[Ticket, Floats]] = {}
         self._suggested = 0
+
+    @property
+    def front(self) -> list[dict[str, Any]]:
+        """With several objectives, the feasible results within the domain that none dominates, as given."""
+        return self._ledger.front()
 
     def _validate_vocs(self, vocs: standard.VOCS) -> None:
         directions = standard.MinimizeObjective | standard.MaximizeObjective
@@ -143,6 +150,8 @@ class Generator(StandardGenerator):  # type: ignore[misc]
         judged = self._plan.as_known(self._standing.known_results, point[np.newaxis], [outcome])
         if self._standing.admit(self._plan.judge, judged)[1] is not None:
             self.best = dict(result)
+        if self._plan.problem.objectives > 1:
+            self._ledger.admit(judged, lambda row: dict(result))
 
     def _add(self, points: Floats, outcomes: list[Outcome]) -> None:
         if self._source is not None:

@@ -11,10 +11,12 @@ from typing import Any
 import numpy as np
 
 from nioa.common.arrays import own_arithmetic
+from nioa.problem.judging import Results
 from nioa.problem.known import read_known
 from nioa.problem.results import Outcome
 from nioa.search.evaluation import Evaluator
 from nioa.search.history import HistoryItem, ending_on
+from nioa.search.ledger import Ledger
 from nioa.search.plan import Plan, check_rules_can_hold, make_plan
 from nioa.search.run import Record, Run
 from nioa.search.screen import EXHAUSTED
@@ -22,7 +24,10 @@ from nioa.search.screen import EXHAUSTED
 
 @dataclass(frozen=True)
 class Result:
-    """`x` is None and `fun` NaN when every evaluation failed. `success` means a feasible `x`."""
+    """`x` is None and `fun` NaN when every evaluation failed. `success` means a feasible `x`.
+
+    With several objectives no point is best, so the answer is `front`, and `success` means that it has one.
+    """
 
     x: Any
     fun: float
@@ -40,6 +45,8 @@ class Result:
     """At `x`, all that have a name."""
     result_message: str | None = None
     """What the function said with the result at `x`."""
+    front: list[dict[str, Any]] = field(default_factory=list, repr=False)
+    """Feasible results that none dominates: `id`, `x`, `variables`, `values`, `constraints`, `outputs`."""
 
 
 def minimize(
@@ -127,9 +134,8 @@ def _attach(error: BaseException, result: Result) -> None:
     name = "nioa_result" if hasattr(error, "result") and not isinstance(error.result, Result) else "result"
     with contextlib.suppress(AttributeError):
         setattr(error, name, result)
-        error.add_note(
-            f"After {result.nfev} evaluations the best is {result.fun}: see this exception's `{name}`."
-        )
+        found = f"front has {len(result.front)} points" if result.front else f"best is {result.fun}"
+        error.add_note(f"After {result.nfev} evaluations the {found}: see this exception's `{name}`.")
 
 
 class _Search:
@@ -138,6 +144,24 @@ class _Search:
         pages = [plan.as_known(0, points, known)] if known else []
         self.run = Run(plan, record=Record(pages, len(known)))
         self._best = known[self.run.progress.best_trial] if self.run.progress.best else Outcome()
+        self._ledger = Ledger[dict[str, Any]](plan.judge) if plan.problem.objectives > 1 else None
+        for page in pages:
+            self._enter(page, known.__getitem__)
+
+    def _enter(self, results: Results, outcome_of: Callable[[int], Outcome]) -> None:
+        plan = self.run.plan
+
+        def describe(row: int) -> dict[str, Any]:
+            x, outcome = plan.space.present(results.points[row]), outcome_of(row)
+            place = {"id": int(results.ids[row]), "x": x, "variables": plan.space.by_name(x)}
+            return place | {
+                "values": outcome.values,
+                "constraints": outcome.constraints,
+                "outputs": outcome.by_name(plan.declared),
+            }
+
+        if self._ledger is not None:
+            self._ledger.admit(results, describe, self.run.progress.evaluations)
 
     def advance(self, evaluator: Evaluator) -> None:
         run = self.run
@@ -155,6 +179,8 @@ class _Search:
             if len(values):
                 with own_arithmetic():
                     run.tell(values, constraints)
+                    ids = np.arange(first, first + len(values))
+                    self._enter(Results(ids, points[: len(ids)], values, constraints), evaluator.outcome)
             if run.progress.best_trial >= first:
                 self._best = evaluator.outcome(run.progress.best_trial - first)
 
@@ -169,18 +195,26 @@ class _Search:
             listed = any(variable.choices or variable.when for variable in plan.space.variables)
             x, variables = values if listed else best.point.copy(), plan.space.by_name(values)
             message = "no point met the constraints" if best.violation else reason
+        history = ending_on(self.run.history, progress.evaluations, best.value if best else None)
+        front = []
+        if self._ledger is not None:
+            with own_arithmetic():
+                front, history = self._ledger.front(), self._ledger.with_hypervolume(history)
+            if front or progress.failed_evaluations < progress.evaluations:
+                message = reason if front else "no point met the constraints"
         return Result(
             x=x,
             fun=best.value if best else math.nan,
             nfev=progress.evaluations,
-            success=best is not None and not best.violation,
+            success=bool(front) or (best is not None and not best.violation),
             message=message,
             variables=variables,
             failed_evaluations=progress.failed_evaluations,
             strategy=plan.strategy,
             seed=plan.spec.seed,
-            history=ending_on(self.run.history, progress.evaluations, best.value if best else None),
+            history=history,
             constraints=self._best.constraints,
             outputs=self._best.by_name(plan.declared),
             result_message=self._best.message,
+            front=front,
         )

@@ -15,6 +15,7 @@ from nioa.common.errors import InvalidInput
 from nioa.common.validation import Model
 from nioa.problem.declared import Declared
 from nioa.problem.judging import Judge, Results
+from nioa.problem.outputs import Aim
 from nioa.problem.points import check_inside, read_point, stack
 from nioa.problem.region import Region
 from nioa.problem.results import Outcome
@@ -110,13 +111,24 @@ def _resolve_objective(objective: Objective) -> tuple[Objective, Space, Instance
     benchmark = find_benchmark(objective.benchmark).instantiate(objective.dimension, objective.parameters)
     if objective.direction not in (None, benchmark.direction):
         raise InvalidInput("direction", f"{benchmark.name} is to {benchmark.direction}; remove the field")
+    aims = _aims_of(benchmark)
+    if objective.objectives not in (None, aims, len(aims or ())):
+        raise InvalidInput("objectives", "is for your own objective, not a benchmark; remove the field")
     complete = Objective(
         benchmark=benchmark.name,
         dimension=benchmark.dimension,
         parameters=benchmark.parameters.model_dump(mode="json"),
         direction=benchmark.direction,
+        objectives=aims,
     )
     return complete, Space(benchmark.lower, benchmark.upper, bounded=benchmark.bounded), benchmark
+
+
+def _aims_of(benchmark: Instance) -> list[Aim] | None:
+    if (trade_off := benchmark.trade_off) is None:
+        return None
+    pairs = zip(trade_off.names, trade_off.worst, strict=True)
+    return [Aim(name=name, direction=benchmark.direction, worst=worst) for name, worst in pairs]
 
 
 def _space_of(objective: Objective) -> Space:
@@ -154,6 +166,8 @@ def _describe_problem(spec: JobSpec, space: Space, judge: Judge) -> Problem:
         limits=judge.limits,
         rules=Region(space, objective.rules) if objective.rules else None,
         objectives=len(judge.signs),
+        # A benchmark's are the reference point that it is judged by, which would be a hint.
+        worst=(np.inf,) * len(judge.worst) if objective.benchmark else judge.worst,
         noisy=bool(objective.noisy),
         asynchronous=spec.schedule == "asynchronous",
         builtin=objective.benchmark is not None,

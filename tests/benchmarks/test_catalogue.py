@@ -20,8 +20,17 @@ def usual_dimension(entry):
 
 def test_suites_are_complete():
     sizes = {name: len(suite) for name, suite in SUITES.items()}
-    assert sizes == {"cec2014": 30, "cec2005": 25, "cec2015": 15, "classic": 22, "mtq": 1, "antenna": 4}
-    assert len(BENCHMARKS) == sum(sizes.values()) + 1
+    assert sizes == {
+        "cec2014": 30,
+        "cec2005": 25,
+        "cec2015": 15,
+        "classic": 22,
+        "mtq": 1,
+        "antenna": 4,
+        "zdt": 5,
+        "dtlz": 7,
+    }
+    assert len(BENCHMARKS) == sum(sizes.values()) + 2
     assert [b.name for b in SUITES["cec2015"] if not b.supports(2)] == [
         f"cec2015-f{number}" for number in (6, 7, 8, 10, 13)
     ]
@@ -67,14 +76,14 @@ def test_a_value_depends_on_its_point_alone(entry):
     points[5, 0] = np.nan
     untouched = points.copy()
     values = instance.evaluate(points)
-    assert list(np.flatnonzero(np.isnan(values))) == [5]
+    assert list(np.flatnonzero(np.isnan(values.reshape(11, -1)).any(axis=1))) == [5]
     np.testing.assert_array_equal(values, [instance(x) for x in points])
     np.testing.assert_array_equal(values[::-1], instance.evaluate(points[::-1]))
     np.testing.assert_array_equal(points, untouched)
-    assert instance.evaluate(points[:0]).shape == instance.evaluate([]).shape == (0,)
+    assert instance.evaluate(points[:0]).shape == instance.evaluate([]).shape == (0, *values.shape[1:])
 
 
-@every_benchmark
+@pytest.mark.parametrize("entry", [b for b in BENCHMARKS.values() if b.objectives == 1], ids=lambda b: b.name)
 def test_values_stay_finite_far_outside_the_box(entry):
     instance = entry.instantiate(usual_dimension(entry))
     points = np.logspace(1, 25, 25)[:, None] * np.random.default_rng(0).normal(size=(25, instance.dimension))

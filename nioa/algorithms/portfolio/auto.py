@@ -6,16 +6,18 @@ from typing import Any
 import numpy as np
 
 from nioa.algorithms.base import AnySuggester, Observations, Problem, Suggester
+from nioa.algorithms.fronts.emoa import Emoa
 from nioa.algorithms.portfolio.steady_de import SteadyDe
 from nioa.common.arrays import Floats, Ints
 from nioa.common.validation import Model
+from nioa.problem.spec import MAX_OBJECTIVES
 
 # Checkpoints name these, so none may ever be removed.
-_METHODS: dict[str, type[AnySuggester]] = {method.name: method for method in (SteadyDe,)}
+_METHODS: dict[str, type[AnySuggester]] = {method.name: method for method in (SteadyDe, Emoa)}
 
 
 def choose(problem: Problem) -> tuple[type[AnySuggester], Model]:
-    method = SteadyDe
+    method: type[AnySuggester] = Emoa if problem.objectives > 1 else SteadyDe
     return method, method.resolve(problem, method.Parameters.parse({}))
 
 
@@ -36,6 +38,7 @@ class Auto(Suggester[AutoParameters, AutoState]):
     name = "auto"
     summary = "Chooses a strategy from the budget, the variables and how many points you evaluate at once."
     reference = "A portfolio; see docs/algorithms/auto.md"
+    objective_counts = range(1, MAX_OBJECTIVES + 1)
     Parameters = AutoParameters
     State = AutoState
 

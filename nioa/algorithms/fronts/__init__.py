@@ -1,0 +1,6 @@
+"""Searches for the front of several objectives."""
+
+from nioa.algorithms.fronts.emoa import Emoa
+from nioa.algorithms.fronts.nsga import Nsga
+
+ALGORITHMS = (Emoa, Nsga)
