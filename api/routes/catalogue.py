@@ -53,6 +53,7 @@ class BenchmarkEntry(TypedDict):
     bounded: bool
     noisy: bool
     direction: str
+    objectives: int
     optimum: float | None
     parameters: dict[str, Any]
 
@@ -64,9 +65,9 @@ class Evaluate(Model):
 
 
 class Values(TypedDict):
-    """A value too large for a double is null."""
+    """A value too large for a double is null. With several objectives, each point has a list."""
 
-    values: list[float | None]
+    values: list[float | list[float | None] | None]
 
 
 class Design(Model):

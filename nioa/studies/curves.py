@@ -1,7 +1,6 @@
 """Median convergence curves with their quartiles."""
 
 from collections.abc import Mapping
-from typing import Literal
 
 import numpy as np
 from pydantic import BaseModel, Field
@@ -11,7 +10,7 @@ from nioa.common.csv_text import to_csv
 from nioa.common.errors import InvalidInput, quote, suggest
 from nioa.studies.plan import StudyPlan
 from nioa.studies.result import RunResult, curve_grid
-from nioa.studies.spec import ZERO_ERROR
+from nioa.studies.spec import MEASURES, ZERO_ERROR, StudyMeasure
 
 
 class Curve(BaseModel):
@@ -21,7 +20,7 @@ class Curve(BaseModel):
     benchmark: str
     dimension: int
     title: str = Field(description="The benchmark, with any parameters that are not its defaults.")
-    measure: Literal["error", "value"] = Field(description="`value` where no optimum is known.")
+    measure: StudyMeasure = Field(description=MEASURES)
     runs: int
     evaluations: list[int] = Field(description="From the first count at which every run has a figure.")
     lower_quartile: list[float]

@@ -40,6 +40,8 @@ def figure_text(measure: str, mean: float | None, std: float | None = None) -> s
         return _ABSENT
     if measure == "success_rate":
         return f"{100 * mean:.0f} %"
+    if measure == "hypervolume":  # Good fronts differ in the fourth digit.
+        return f"{mean:#.5g}" if std is None else f"{mean:#.5g} ± {std:.1e}"
     form = ".2f" if measure == "value" and 0.1 <= abs(mean) < 1e5 else ".2e"
     return f"{mean:{form}}" if std is None else f"{mean:{form}} ± {std:{form}}"
 
@@ -54,15 +56,16 @@ def lay_out(report: Report) -> Document:
     ]
     citations = list(dict.fromkeys(cell.published.citation for cell in report.cells if cell.published))
     notes += [f"Source {number}: {citation}." for number, citation in enumerate(citations, 1)]
-    tables = [
-        _means(report),
-        _across(report),
-        _top_k(report),
-        _details(report),
-        _published(report, citations),
-        _failures(report),
-    ]
+    tables = _statistics(report)
+    if distances := report.igd_plus:
+        tables += [table._replace(title=f"By IGD+. {table.title}") for table in _statistics(distances)]
+        notes += [f"By IGD+. {note}" for note in _friedman_note(distances)]
+    tables += [_published(report, citations), _failures(report)]
     return Document(report.name or "Study", notes, [table for table in tables if table.rows])
+
+
+def _statistics(report: Report) -> list[Table]:
+    return [_means(report), _across(report), _top_k(report), _details(report)]
 
 
 def _test_notes(report: Report) -> Iterator[str]:
@@ -71,6 +74,10 @@ def _test_notes(report: Report) -> Iterator[str]:
             f"Against {report.baseline}, by the two-sided rank-sum test at 0.05: (+) better, (≈) same, "
             "(\N{MINUS SIGN}) worse. R+ sums the ranks of the functions on which that baseline is beaten."
         )
+    yield from _friedman_note(report)
+
+
+def _friedman_note(report: Report) -> Iterator[str]:
     if (test := report.friedman).p_value is not None:
         yield f"Friedman test: statistic {test.statistic:.2f}, p = {test.p_value:.3g}."
 

@@ -112,7 +112,7 @@ def _plot(axes: Axes, panel: list[Curve], log_x: bool) -> None:
         spacing = (0.2 * (position + 1) / (len(panel) + 1), 0.2) if len(median) > 2 else None
         axes.plot(curve.evaluations, median, markevery=spacing, **style)
     axes.set_title(textwrap.fill(f"{panel[0].title}, D\xa0=\xa0{panel[0].dimension}", 34), parse_math=False)
-    axes.set_ylabel("Error" if errors else "Value")
+    axes.set_ylabel(panel[0].measure.capitalize())
     if not any(curve.evaluations for curve in panel):
         axes.set(xticks=[], yticks=[])
         axes.text(0.5, 0.5, "No finished run", ha="center", transform=axes.transAxes)

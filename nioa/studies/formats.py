@@ -30,7 +30,10 @@ def render(report: Report, format: ReportFormat) -> str:
 
 def _to_csv(report: Report) -> str:
     published = any(cell.published for cell in report.cells)
-    rows = [_row(report, cell) | (_published(cell) if published else {}) for cell in report.cells]
+    parts = [report, report.igd_plus] if report.igd_plus else [report]
+    rows = [
+        _row(part, cell) | (_published(cell) if published else {}) for part in parts for cell in part.cells
+    ]
     return to_csv(list(rows[0]), [list(row.values()) for row in rows])
 
 

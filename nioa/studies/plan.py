@@ -6,7 +6,7 @@ import hashlib
 import secrets
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 from nioa.algorithms.registry import find_algorithm
 from nioa.benchmarks import Instance, find_benchmark
@@ -16,7 +16,15 @@ from nioa.problem.spec import MAX_SEED
 from nioa.search.plan import Plan, make_plan
 from nioa.studies.objectives import expand, instantiate, title_of
 from nioa.studies.result import RunResult, last_value_within
-from nioa.studies.spec import MAX_CELLS, MAX_RUNS, ZERO_ERROR, StudyAlgorithm, StudyObjective, StudySpec
+from nioa.studies.spec import (
+    MAX_CELLS,
+    MAX_RUNS,
+    ZERO_ERROR,
+    StudyAlgorithm,
+    StudyMeasure,
+    StudyObjective,
+    StudySpec,
+)
 
 _JOB_FIELDS = {"algorithm", "parameters", "objective", "max_evaluations", "target"}
 _CELL_SECONDS, _CELL_SECONDS_A_VARIABLE = 5e-4, 1e-6
@@ -32,19 +40,18 @@ class CellPlan:
     optimum: float | None
     request: dict[str, Any]
     """The complete job request of its runs, but for the seed."""
+    measure: StudyMeasure
+    front_is_known: bool
 
     @property
     def objective(self) -> dict[str, Any]:
         return self.request["objective"]
 
     @property
-    def measure(self) -> Literal["error", "value"]:
-        return "value" if self.optimum is None else "error"
-
-    @property
     def sign(self) -> float:
         """What makes lower better, in its measure."""
-        return -1.0 if self.optimum is None and self.objective["direction"] == "maximize" else 1.0
+        maximised = self.measure == "value" and self.objective["direction"] == "maximize"
+        return -1.0 if maximised or self.measure == "hypervolume" else 1.0
 
 
 class CellRuns(NamedTuple):
@@ -159,10 +166,21 @@ def plan_study(
                 raise InvalidInput(field, f"{error.message} ({context})") from None
             complete = plan.spec.model_dump(mode="json", include=_JOB_FIELDS)
             complete["objective"] = {**job["objective"], "direction": instance.direction}
-            cells.append(CellPlan(str(algorithm.label), title, instance.optimum, complete))
+            known = bool(instance.trade_off and instance.trade_off.front)
+            cells.append(
+                CellPlan(
+                    str(algorithm.label), title, instance.optimum, complete, _measure_of(instance), known
+                )
+            )
     seed = secrets.randbelow(MAX_SEED + 1) if spec.seed is None else spec.seed
     filled = {"algorithms": algorithms, "objectives": list(objectives.values()), "seed": seed}
     return StudyPlan(spec.model_copy(update=filled), tuple(cells))
+
+
+def _measure_of(instance: Instance) -> StudyMeasure:
+    if instance.trade_off is not None:
+        return "hypervolume"
+    return "value" if instance.optimum is None else "error"
 
 
 def _complete_algorithms(entries: list[StudyAlgorithm]) -> list[StudyAlgorithm]:

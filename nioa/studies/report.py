@@ -4,6 +4,7 @@ import copy
 import statistics
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 from nioa.studies.plan import StudyPlan
@@ -46,10 +47,23 @@ def build_report(
     published: bool = False,
 ) -> Report:
     """`baseline` is a label, by default the first. `published` adds the papers' figures where they apply."""
-    spec, base = study_plan.spec, study_plan.position_of(baseline)
+    base, cells = study_plan.position_of(baseline), study_plan.cells
+    entries = [_entry(study_plan, position, results, published) for position in range(len(cells))]
+    report = _report(study_plan, entries, base)
+    if known := [position for position, cell in enumerate(cells) if cell.front_is_known]:
+        by_distance = replace(study_plan, cells=tuple(replace(cell, measure="igd_plus") for cell in cells))
+        distances = {index: run.model_copy(update={"value": run.igd_plus}) for index, run in results.items()}
+        report.igd_plus = _report(
+            study_plan, [_entry(by_distance, at, distances, False) for at in known], base
+        )
+    report.notes = list(_notes(report, published))
+    return report
+
+
+def _report(study_plan: StudyPlan, entries: list[_Entry], base: int) -> Report:
+    spec = study_plan.spec
     assert spec.seed is not None
     labels = [str(algorithm.label) for algorithm in spec.algorithms]
-    entries = [_entry(study_plan, position, results, published) for position in range(len(study_plan.cells))]
     rows = [entries[start : start + len(labels)] for start in range(0, len(entries), len(labels))]
     for row in rows:
         _compare(row, base)
@@ -57,14 +71,14 @@ def build_report(
     others = {position: label for position, label in enumerate(labels) if position != base}
     full = [row for row in rows if others and all(entry.sample for entry in row)]
     top_k = ranks.top_k([[entry.sample for entry in row] for row in full]) if full else []
-    report = Report(
+    return Report(
         name=spec.name,
         seed=spec.seed,
         baseline=labels[base],
         algorithms=labels,
         success_error=spec.success_error,
         partial=any(cell.pending for cell in cells),
-        planned_runs=study_plan.run_count,
+        planned_runs=len(cells) * spec.runs,
         finished_runs=sum(len(cell.values) for cell in cells),
         failed_runs=sum(len(cell.failures) for cell in cells),
         cells=cells,
@@ -76,8 +90,6 @@ def build_report(
         top_k=dict(zip(labels, top_k, strict=False)),
         notes=[],
     )
-    report.notes = list(_notes(report, published))
-    return report
 
 
 def _entry(plan: StudyPlan, position: int, results: Mapping[int, RunResult], published: bool) -> _Entry:
@@ -189,5 +201,9 @@ def _notes(report: Report, published: bool) -> Iterator[str]:
         yield "A deviation is not applicable to one run."
     if any(cell.measure == "value" for cell in cells):
         yield "Where no optimum is known the figures are values, not errors, and success is not applicable."
+    if any(cell.measure == "hypervolume" for cell in cells):
+        yield "With several objectives the figures are hypervolumes, where larger is better."
+    if report.igd_plus:
+        yield "IGD+ is the mean distance from the true front, where smaller is better."
     if published and not any(cell.published for cell in cells):
         yield "No cell has a published algorithm, parameters, function, dimension and budget."

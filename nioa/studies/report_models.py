@@ -1,10 +1,11 @@
 """The shape of a study's report. What does not apply is null, and `notes` says why."""
 
-from typing import Any, Literal
+from typing import Any
 
 from pydantic import BaseModel, Field
 
 from nioa.studies.published.figures import Measure
+from nioa.studies.spec import MEASURES, StudyMeasure
 from nioa.studies.stats.ranks import Verdict
 from nioa.studies.stats.summary import Agreement
 
@@ -31,7 +32,7 @@ class ReportCell(BaseModel):
     benchmark: str
     dimension: int
     title: str = Field(description="The benchmark, with any parameters that are not its defaults.")
-    measure: Literal["error", "value"] = Field(description="`value` where no optimum is known.")
+    measure: StudyMeasure = Field(description=MEASURES)
     job: dict[str, Any] = Field(description="With one of `seeds`, the job request that repeats that run.")
     seeds: list[int] = Field(description="Of the finished runs, in the order of `errors` and `values`.")
     errors: list[float] | None = Field(description="Under 1e-8 counts as 0.")
@@ -99,3 +100,4 @@ class Report(BaseModel):
         description="For K = 1, 2, ...: the objectives on which fewer than K others are significantly better."
     )
     notes: list[str]
+    igd_plus: "Report | None" = Field(None, description="The same by IGD+, where the true front is known.")

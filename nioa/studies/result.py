@@ -6,9 +6,11 @@ from bisect import bisect_right
 from collections.abc import Mapping
 from typing import Any
 
+import moocore
 from pydantic import BaseModel, ConfigDict
 
 from nioa.benchmarks import Instance
+from nioa.common.arrays import Floats
 from nioa.common.errors import describe_crash
 from nioa.search.history import HistoryItem, ending_on
 from nioa.search.plan import Plan, make_plan
@@ -25,6 +27,9 @@ class RunResult(BaseModel):
     model_config = ConfigDict(frozen=True)
 
     value: float | None = None
+    """With several objectives, the hypervolume."""
+    igd_plus: float | None = None
+    """Where the true front is known."""
     error: float | None = None
     """As measured, however small; None without a known optimum."""
     evaluations: int = 0
@@ -73,14 +78,13 @@ def milestone_of(job_plan: Plan, success_error: float) -> float | None:
 def result_of(run: Run, history: list[HistoryItem], seconds: float) -> RunResult:
     """`history` is the whole run's, also from before any checkpoint."""
     plan, progress = run.plan, run.progress
+    if progress.archive is not None and len(progress.archive.ids):
+        return _front_result(run, progress.archive.values, history, seconds)
     if progress.best is None:
         return RunResult(evaluations=progress.evaluations, seconds=seconds, failure="every evaluation failed")
     items = ending_on(history, progress.evaluations, progress.best.value)
-    marks = [item["evaluations"] for item in items]
     curve = []
-    for evaluations in curve_grid(plan.spec.max_evaluations):
-        reached = bisect_right(marks, evaluations)
-        value = items[reached - 1]["best_value"] if reached else None
+    for value in _on_grid(items, "best_value", plan.spec.max_evaluations):
         error = None if value is None else plan.error_of(value)
         curve.append(value if error is None else error)
     return RunResult(
@@ -90,6 +94,25 @@ def result_of(run: Run, history: list[HistoryItem], seconds: float) -> RunResult
         evaluations_to_target=progress.milestone_evaluations,
         seconds=seconds,
         curve=curve,
+    )
+
+
+def _on_grid(history: list[HistoryItem], figure: str, budget: int) -> list[float | None]:
+    marks = [item["evaluations"] for item in history]
+    places = (bisect_right(marks, evaluations) for evaluations in curve_grid(budget))
+    return [history[place - 1][figure] if place else None for place in places]
+
+
+def _front_result(run: Run, front: Floats, history: list[HistoryItem], seconds: float) -> RunResult:
+    benchmark = run.plan.benchmark
+    assert benchmark is not None and benchmark.trade_off is not None
+    true_front = benchmark.trade_off.front
+    return RunResult(
+        value=history[-1]["hypervolume"],
+        igd_plus=moocore.igd_plus(front, true_front()) if true_front else None,
+        evaluations=run.progress.evaluations,
+        seconds=seconds,
+        curve=_on_grid(history, "hypervolume", run.plan.spec.max_evaluations),
     )
 
 

@@ -1,6 +1,6 @@
 """A study as the user asks for it. `nioa.studies.plan` checks it against the catalogues."""
 
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
@@ -13,6 +13,8 @@ ZERO_ERROR = 1e-8
 MAX_ALGORITHMS = 100
 MAX_CELLS = 5_000
 MAX_RUNS = 1_000_000
+StudyMeasure = Literal["error", "value", "hypervolume", "igd_plus"]
+MEASURES = "`value` where no optimum is known; `hypervolume` with several objectives."
 
 
 def _check_label(label: str) -> str:

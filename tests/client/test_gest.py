@@ -15,7 +15,9 @@ def evaluated(points):
     return [point | {"f": point["x"] ** 2 + point["y"] ** 2} for point in points]
 
 
-@pytest.mark.parametrize("algorithm", ALGORITHMS)
+@pytest.mark.parametrize(
+    "algorithm", [name for name, kind in ALGORITHMS.items() if 1 in kind.objective_counts]
+)
 def test_gives_exactly_what_is_asked_up_to_the_budget(algorithm):
     generator = Generator(PLANE, algorithm, max_evaluations=126, seed=1)
     assert isinstance(generator, gest_api.Generator)

@@ -35,7 +35,8 @@ def half_done(service, request, told=130):
 
 def fill(service):
     """The paths whose answers no later release may change."""
-    requests = [external(algorithm=name, parameters={}, max_evaluations=400) for name in ALGORITHMS]
+    names = [name for name, kind in ALGORITHMS.items() if 1 in getattr(kind, "objective_counts", [1])]
+    requests = [external(algorithm=name, parameters={}, max_evaluations=400) for name in names]
     requests.append(
         external(algorithm="auto", parameters={}, objective={"variables": VARIABLES}, max_evaluations=200)
     )

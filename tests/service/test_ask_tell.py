@@ -32,7 +32,9 @@ def points_in_process(request):
     return points
 
 
-@pytest.mark.parametrize("algorithm", ALGORITHMS)
+@pytest.mark.parametrize(
+    "algorithm", [name for name, kind in ALGORITHMS.items() if 1 in kind.objective_counts]
+)
 def test_every_algorithm_gives_the_points_it_gives_in_process(embedded, algorithm):
     request = external(algorithm=algorithm, parameters={}, max_evaluations=230)
     trials = drive(embedded, embedded.create(request), count=1000)
