@@ -18,7 +18,7 @@ class AskTell(Submission):
         `worker` is a short name, which the trials then carry.
         """
         request: dict[str, object] = {"count": count, "lease_seconds": lease_seconds, "wait": wait}
-        if worker is not None and "schedule" in self.data:  # An older server has neither field.
+        if worker is not None and "notice" in self.data:  # An older server has neither field.
             request["worker"] = worker
         answer = self._connection.post(f"{self._path}/ask", request)
         if answer["status"] != self.status:

@@ -159,20 +159,22 @@ class Loop:
                     self._job.renew(ids, patience=0)
 
     def _let_go(self) -> None:
+        cause = "interrupted"
         try:
-            with contextlib.suppress(ClientError):
-                for lock in (self._asking, self._renewing):
-                    if lock.acquire(timeout=_PARTING_SECONDS):
-                        lock.release()
-                for result in self._results():
-                    self._tell(result, _PARTING_SECONDS)
-                if self._held:
-                    self._job.release(list(self._held), patience=_PARTING_SECONDS)
+            for lock in (self._asking, self._renewing):
+                if lock.acquire(timeout=_PARTING_SECONDS):
+                    lock.release()
+            for result in self._results():
+                self._tell(result, _PARTING_SECONDS)
+            if self._held:
+                self._job.release(list(self._held), patience=_PARTING_SECONDS)
+        except ClientError as error:
+            cause = str(error)
         finally:
             if results := self._results():
                 path = _save(self._job.id, results)
                 cure = f"send them with `nioa tell {self._job.id} {path}`"
-                raise Undelivered(f"{len(results)} results could not be told; {cure}", path)
+                raise Undelivered(f"{len(results)} results could not be told ({cause}); {cure}", path)
 
     def _results(self) -> list[Result]:
         return [result for result in list(self._held.values()) if result is not None]

@@ -93,7 +93,7 @@ def test_a_result_that_cannot_be_told_is_saved_and_told_later(tmp_path, monkeypa
     monkeypatch.chdir(tmp_path)
     with Deployment(tmp_path, workers=0) as service:
         job = Client(service.url, patience=0.2).create_job(external())
-        with pytest.raises(Undelivered, match="nioa tell") as raised:
+        with pytest.raises(Undelivered, match=r"does not answer.*nioa tell") as raised:
             job.optimize(lambda x: service.server.kill() or time.sleep(0.2) or 4.5)
         service.restart_server()
         assert (
