@@ -1,14 +1,33 @@
 """The one way to compile a function."""
 
 import contextlib
+import logging
 from collections.abc import Callable
 from typing import Any, TypeVar, cast, overload
 
 import numba
+from numba.core import event
 
 from nioa.common.code_cache import ForgivingCache
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+
+class _Announcer(event.Listener):  # type: ignore[misc]
+    """Compiling takes seconds, which would otherwise pass for a hang. Code from the cache fires no event."""
+
+    announced = False
+
+    def on_start(self, started: Any) -> None:
+        if not self.announced and started.data["dispatcher"].py_func.__module__.startswith("nioa."):
+            self.announced = True
+            logging.getLogger("nioa.compiling").info("Compiling for this machine. Later runs start at once.")
+
+    def on_end(self, _ended: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _Announcer())
 
 
 @overload
