@@ -1,5 +1,6 @@
 """The `nioa` command."""
 
+import io
 import sys
 
 import typer
@@ -28,6 +29,8 @@ app.add_typer(keys.app, name="keys", rich_help_panel="Service")
 
 def main() -> None:
     show_warnings_plainly()
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # For a name that the terminal's code page lacks.
     try:
         with explained():
             app(prog_name="nioa")

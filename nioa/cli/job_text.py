@@ -23,13 +23,9 @@ def is_infeasible(job: Data) -> bool:
 def best_of(job: Data) -> str:
     if job["best"]:
         return as_text(job["best"]["value"]) + (" (infeasible)" if is_infeasible(job) else "")
-    return (
-        "infeasible"
-        if is_infeasible(job)
-        else f"front of {job['front_size']}"
-        if job.get("front_size")
-        else ""
-    )
+    if is_infeasible(job):
+        return "infeasible"
+    return f"front of {job['front_size']}" if job.get("front_size") else ""
 
 
 def progress(job: Data) -> tuple[int, int, str]:

@@ -9,6 +9,7 @@ from nioa.cli.record import MARKS, DecimalMark, File, report, results_as_json
 from nioa.cli.servers import connect
 from nioa.client import Job
 from nioa.common.errors import InvalidInput
+from nioa.common.text_input import LEGACY_REMARK
 from nioa.problem.declared import Declared
 from nioa.worksheets import Allowed, Changes, read_changes, write_worksheet
 
@@ -63,6 +64,8 @@ def tell(
             )
         else:
             changes = Changes(tells=results)
+        if changes.guessed_encoding:
+            note(f"{file} {LEGACY_REMARK}")
         _apply(job, changes)
     report(job, _in_words(changes), as_json)
 

@@ -11,7 +11,7 @@ from nioa.cli.servers import connect
 from nioa.client import Job
 from nioa.common.errors import InvalidInput, quote, suggest
 from nioa.common.json_input import parse_json
-from nioa.common.text_input import decode_text
+from nioa.common.text_input import LEGACY_REMARK, decode_text
 from nioa.problem.declared import Declared, variables_of
 from nioa.worksheets import read_known_results
 
@@ -42,6 +42,7 @@ def add_file(job: Job, file: Path, decimal: str | None) -> str:
         results = changes.additions
         counts = ((changes.unchanged, "were there already"), (changes.waiting, "are not complete"))
         remarks = "".join(f"; {count} rows {what}" for count, what in counts if count)
+        remarks += f"; {file} {LEGACY_REMARK}" if changes.guessed_encoding else ""
     if results:
         job.add_results(results)
     return f"Added {len(results)} known results{remarks}."

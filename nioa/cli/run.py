@@ -16,7 +16,7 @@ from nioa.cli.servers import named_or_private
 from nioa.cli.specs.formats import BY_SUFFIX
 from nioa.cli.specs.spec_file import Spec
 from nioa.common.errors import InvalidInput
-from nioa.problem.spec import JobSpec, Objective
+from nioa.problem.spec import Objective
 
 if TYPE_CHECKING:
     from nioa.cli.program.program import Program
@@ -123,7 +123,5 @@ def _with_workers(request: dict[str, Any], parallel: int | None) -> dict[str, An
     """A seed or an algorithm asks for points that repeat, which only generations give."""
     if parallel is None:
         return request
-    free_to_choose = (
-        not request.keys() & {"schedule", "seed", "algorithm"} and "schedule" in JobSpec.model_fields
-    )
+    free_to_choose = not request.keys() & {"schedule", "seed", "algorithm"}
     return {"parallel": parallel} | ({"schedule": "asynchronous"} if free_to_choose else {}) | request

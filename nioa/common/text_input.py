@@ -3,13 +3,21 @@
 import json
 
 LEGACY = "cp1252"
+LEGACY_REMARK = "is not Unicode, so it is read as Windows-1252; if that garbles its text, save it as UTF-8"
 
 
-def decode_text(data: bytes) -> tuple[str, str]:
-    """The text and its encoding: Unicode where the bytes allow that, and else Windows-1252."""
-    encoding: str = json.detect_encoding(data)
+def decode_text(data: bytes) -> tuple[str, bool]:
+    """The text, and whether its encoding had to be guessed."""
     try:
-        text = data.decode(encoding)
+        text, guessed = data.decode(json.detect_encoding(data)), False
     except UnicodeDecodeError:
-        text, encoding = data.removeprefix(b"\xef\xbb\xbf").decode(LEGACY, "replace"), LEGACY
-    return text.lstrip("\ufeff").rstrip("\x1a\x00"), encoding
+        text, guessed = decode_legacy(data), True
+    return text.lstrip("\ufeff").rstrip("\x1a\x00"), guessed
+
+
+def decode_legacy(data: bytes) -> str:
+    """As Windows-1252, unless it is UTF-8 but for some stray bytes."""
+    as_unicode = data.decode("utf-8", "replace")
+    strays = as_unicode.count("\ufffd")
+    sound = len(as_unicode) - len(as_unicode.encode("ascii", "ignore")) - strays
+    return as_unicode if sound > strays else data.decode(LEGACY, "replace")

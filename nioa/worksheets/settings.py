@@ -1,6 +1,7 @@
 """A row's settings beside the point that was handed out. How a spreadsheet displays a value is no change."""
 
 import re
+import unicodedata
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from functools import cached_property
@@ -19,6 +20,10 @@ _NOT_ASCII = re.compile(r"[^ -~]+|\?+")
 
 def _is_number(value: object) -> bool:
     return isinstance(value, int | float) and not isinstance(value, bool)
+
+
+def _plain(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).strip().casefold()
 
 
 class Setting:
@@ -41,6 +46,10 @@ class Setting:
     def read(self, cell: str) -> Any:
         """Raises ValueError with the cure."""
         if self._choices and (named := self._choices_for(cell)):
+            if len(named) > 1:
+                raise ValueError(
+                    f"could be {quote(named[0])} or {quote(named[1])}; write it as it is declared"
+                )
             return named[0]
         if cell.casefold() in _NOTHING and self._variable.get("when"):
             return None
@@ -59,11 +68,12 @@ class Setting:
         """By the strictest reading that fits any: a spreadsheet changes case, zeros and code pages."""
         choices = [choice for choice in self._choices or () if choice is not None]
         texts, numbers = (cell, cell.removeprefix("'")), list(map(float, readings(cell)))
+        garbled = self._table.guessed_encoding or "?" in cell
         tests = (
             lambda choice: isinstance(choice, str) and choice.strip() in texts,
-            lambda choice: str(choice).strip().casefold() == texts[1].casefold(),
+            lambda choice: _plain(str(choice)) == _plain(texts[1]),
             lambda choice: any(float(number) in numbers for number in readings(str(choice))),
-            lambda choice: _NOT_ASCII.sub("?", str(choice)) == _NOT_ASCII.sub("?", cell),
+            lambda choice: garbled and _NOT_ASCII.sub("?", str(choice)) == _NOT_ASCII.sub("?", cell),
         )
         found = next(filter(None, (list(filter(test, choices)) for test in tests)), [])
         return found or ([None] if None in (self._choices or ()) and cell.casefold() in _NOTHING else [])

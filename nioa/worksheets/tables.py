@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from nioa.common.csv_text import heading_key
@@ -33,6 +33,7 @@ class Table:
     columns: Columns
     rows: list[Row]
     notation: Notation
+    guessed_encoding: bool = False
 
     def own(self, row: Row, column: str) -> str:
         return row.cells[self.columns.own[column]] if column in self.columns.own else ""
@@ -71,12 +72,12 @@ def _of_workbook(data: bytes, objective: Mapping[str, Any], decimal: str | None)
 
 
 def _of_text(data: bytes, objective: Mapping[str, Any], decimal: str | None) -> list[Table]:
-    text, _ = decode_text(data)
+    text, guessed = decode_text(data)
     for delimiter in _DELIMITERS:
         if table := _table(_lines(text, delimiter), objective, decimal, delimiter):
             for row in table.rows:
                 _check_separators(table, row, delimiter)
-            return [table]
+            return [replace(table, guessed_encoding=guessed)]
     return []
 
 

@@ -66,6 +66,7 @@ SAVED = {
     "byte-order mark": CLEAN.replace("\n", "\r\n").encode("utf-8-sig"),
     "Unicode text": CLEAN.replace(",", "\t").encode("utf-16"),
     "German": GERMAN.encode("cp1252"),
+    "a stray byte": CLEAN.encode() + b"\xb0",
     "grouped": GERMAN.replace("1234", "1.234").replace("-", "\u2212").encode(),
     "title and gaps": ("sep=;\nRun 4, Monday\n\n" + GERMAN.replace("\n", "\n;;;;\n")).encode(),
     "units in headings": CLEAN.replace(
@@ -222,3 +223,14 @@ def test_a_workbook_cannot_exhaust_memory(monkeypatch):
     monkeypatch.setattr("nioa.worksheets.workbooks.MAX_UNPACKED_BYTES", 1000)
     with pytest.raises(InvalidInput, match="unpacks to"):
         read_changes(SAVED["workbook"], PLAIN, THREE, Allowed())
+
+
+def test_a_code_page_may_garble_a_choice_but_never_picks_one():
+    metal = {"name": "metal", "type": "categorical", "choices": ["真鍮", "亜鉛"]}
+    job, trials = {"id": ID, "objective": {"variables": [metal]}}, out(["亜鉛"])
+    changes = read_changes("id,metal,value\n0,亜鉛,1".encode("cp932"), job, trials, Allowed())
+    assert changes.tells and changes.guessed_encoding
+    with pytest.raises(InvalidInput, match="metal"):
+        read_changes("id,metal,value\n0,鉛,1".encode(), job, trials, Allowed())
+    with pytest.raises(InvalidInput, match="could be"):
+        read_known_results("metal,value\n亜鉛,1".encode("cp932"), job, trials)

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import IO
 
-from nioa.common.text_input import LEGACY
+from nioa.common.text_input import decode_legacy
 
 WINDOW_BYTES = 4 * 2**20
 OVERLAP_BYTES = 2**18
@@ -76,4 +76,4 @@ def _decode(data: bytes) -> str:
         # A window may begin or end inside a character.
         return codecs.getincrementaldecoder("utf-8")().decode(data.lstrip(bytes(range(0x80, 0xC0))))
     except UnicodeDecodeError:
-        return data.decode(LEGACY, "replace")
+        return decode_legacy(data)

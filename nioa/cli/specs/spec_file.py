@@ -10,7 +10,7 @@ from nioa.cli.output import note, read_input
 from nioa.cli.specs.formats import format_of
 from nioa.client import ApiError
 from nioa.common.errors import InvalidInput
-from nioa.common.text_input import LEGACY, decode_text
+from nioa.common.text_input import LEGACY_REMARK, decode_text
 
 _STEP = re.compile(r"\[(\d+)\]|([^.\[\]]+)")
 
@@ -21,17 +21,17 @@ class Spec:
     def __init__(self, path: Path) -> None:
         self.folder = path.absolute().parent
         self._name = "SPEC" if str(path) == "-" else str(path)
-        text, encoding = decode_text(read_input(path))
+        text, guessed = decode_text(read_input(path))
         self._text = re.sub("\r\n?", "\n", text)
         self._format = format_of(path.suffix, self._text)
-        if encoding == LEGACY:
-            note(
-                f"{self._name} is not Unicode, so it is read as Windows-1252; if it is not, save it as UTF-8"
-            )
+        if guessed:
+            note(f"{self._name} {LEGACY_REMARK}")
         try:
             content = self._format.parse(self._text)
         except InvalidInput as error:
-            raise InvalidInput(", ".join(filter(None, (self._name, error.field))), error.message) from None
+            unseen = "; it holds no-break spaces, which look like spaces" if "\xa0" in text else ""
+            place = ", ".join(filter(None, (self._name, error.field)))
+            raise InvalidInput(place, error.message + unseen) from None
         if not isinstance(content, dict):
             cause = "is empty" if content is None else "is not a mapping"
             raise InvalidInput(self._name, f"{cause}; give fields by name, such as `max_evaluations`")
