@@ -32,18 +32,6 @@ def to_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     return csv_lines([header]) + csv_lines(rows)
 
 
-def constraint_columns(objective: Mapping[str, Any]) -> list[str]:
-    return [f"constraint_{index}" for index in range(objective.get("constraints", 0))]
-
-
-def variable_columns(objective: Mapping[str, Any], others: Collection[str]) -> list[str]:
-    """The variables' headings, prefixed if one could be taken for another column."""
-    numbered = [f"x{index}" for index in range(len(objective.get("bounds", ())))]
-    names = [variable["name"] for variable in objective.get("variables", ())] or numbered
-    clash = any(heading_key(name) in others for name in names)
-    return [f"x.{name}" for name in names] if clash else names
-
-
 def heading_key(heading: str) -> str:
     """What is left of a heading when letter case and spacing are set aside."""
     return re.sub(r"[\s-]+", "_", heading.strip().casefold())

@@ -137,6 +137,8 @@ class JobSpec(Model):
     max_seconds: float | None = Field(None, gt=0, le=1e9, description="Stop this long after the start.")
     seed: Seed | None = Field(None, description="Drawn and reported when absent.")
     initial_points: list[Any] = Field([], description="Lists of values, or values by name; evaluated first.")
+    known_results: list[Any] = Field([], description="Results measured before, each with `x` or `variables`.")
+    from_job: Text | None = Field(None, description="The id of a job whose results this one starts from.")
     parallel: int = Field(1, ge=1, le=10_000, description="How many points you evaluate at once.")
     schedule: Annotated[Schedule, BeforeValidator(lower_case)] = Field(
         "generations", description="`asynchronous` gives new points however many are still out."

@@ -210,7 +210,7 @@ class _Search:
             message=message,
             variables=variables,
             failed_evaluations=progress.failed_evaluations,
-            strategy=plan.strategy,
+            strategy=self.run.strategy,
             seed=plan.spec.seed,
             history=history,
             constraints=self._best.constraints,

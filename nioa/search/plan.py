@@ -77,6 +77,7 @@ def make_plan(request: JobSpec | Mapping[str, Any]) -> Plan:
         "parameters": parameters.model_dump(mode="json"),
         "seed": secrets.randbelow(MAX_SEED + 1) if spec.seed is None else spec.seed,
         "initial_points": [space.present(point) for point in initial_points],
+        "known_results": [],  # These belong to the record.
     }
     declared = Declared.of(objective.model_dump(include={"objectives", "constraints"}))
     spec = spec.model_copy(update=complete)

@@ -120,6 +120,10 @@ class Run:
         return isinstance(self._feed, SuggestingFeed)
 
     @property
+    def strategy(self) -> str:
+        return self.plan.algorithm.strategy(self._feed.algorithm.problem, self.plan.parameters)
+
+    @property
     def exhausted(self) -> bool:
         return self._screen.exhausted
 

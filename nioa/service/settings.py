@@ -39,6 +39,7 @@ class Settings(BaseSettings):
     max_dimension: int = Field(10_000, ge=1)
     max_population: int = Field(20_000, ge=1)
     max_evaluations: int = Field(10**10, ge=1)
+    max_known_results: int = Field(200_000, ge=1)
     max_job_bytes: int = Field(2**30, ge=1)
     max_request_seconds: float = Field(10, gt=0)
     max_study_runs: int = Field(100_000, ge=1)

@@ -4,14 +4,14 @@ import contextlib
 import json
 import logging
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from sqlalchemy import Connection, select
 
 from nioa.algorithms.registry import find_algorithm
 from nioa.problem.spec import JobSpec
 from nioa.search.history import HistoryItem, ending_on
-from nioa.search.plan import make_plan
+from nioa.search.plan import Plan, check_rules_can_hold, make_plan
 from nioa.service.errors import NotFound
 from nioa.service.jobs.limits import admit, admit_dimension
 from nioa.service.jobs.progress import end_job, ending, read_history
@@ -24,12 +24,23 @@ from nioa.service.storage.tables import jobs
 logger = logging.getLogger("nioa.jobs")
 
 
-def create_job(
-    database: Database, owner: str, settings: Settings, spec: JobSpec, idempotency_key: str | None = None
-) -> Job:
+def plan_job(settings: Settings, spec: JobSpec) -> Plan:
     admit_dimension(settings, spec.objective)
     plan = make_plan(spec)
     admit(settings, plan)
+    check_rules_can_hold(plan)
+    return plan
+
+
+def create_job(
+    database: Database,
+    owner: str,
+    settings: Settings,
+    spec: JobSpec,
+    plan: Plan,
+    idempotency_key: str | None,
+    fill: Callable[[Connection, Record], Record] | None = None,
+) -> Job:
     external = plan.benchmark is None
     values = {
         "request": stored_request(plan),
@@ -42,7 +53,7 @@ def create_job(
         now = time.time()
         deadline = None if spec.max_seconds is None else now + spec.max_seconds
         values |= {"status": "running", "created_at": now, "started_at": now, "deadline": deadline}
-    row = JOBS.add(database, settings, owner, spec, idempotency_key, spec.tags, values)
+    row = JOBS.add(database, settings, owner, spec, idempotency_key, spec.tags, values, fill)
     logger.info("job=%s accepted: %s, %d evaluations", row.id, row.algorithm, spec.max_evaluations)
     return job_view(row)
 
@@ -61,7 +72,8 @@ def lock_job(connection: Connection, owner: str, id: str) -> Record:
     row = JOBS.find(connection, owner, id, lock=True)
     if _is_overdue(row):
         logger.info("job=%s ended: max_seconds", id)
-        return end_job(connection, row.number, ending("max_seconds", row.evaluations, row.failed_evaluations))
+        verdict = ending("max_seconds", row.evaluations, row.failed_evaluations, row.best is not None)
+        return end_job(connection, row.number, verdict)
     return row
 
 

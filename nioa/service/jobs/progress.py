@@ -25,17 +25,21 @@ def update_job(connection: Connection, number: int, values: dict[str, Any]) -> R
     return _JOBS.update(connection, number, values)
 
 
-def ending(stop_reason: str, evaluations: int, failed_evaluations: int) -> dict[str, Any]:
+def ending(stop_reason: str, evaluations: int, failed_evaluations: int, has_best: bool = False) -> dict[str, Any]:
     """The column values of a job that has reached one of its reasons to stop."""
-    if evaluations and failed_evaluations == evaluations:
+    if evaluations and failed_evaluations == evaluations and not has_best:
         failure = f"every evaluation failed ({evaluations:,} of them), so there is no best point"
         return {"status": "failed", "stop_reason": stop_reason, "failure": failure}
     return {"status": "succeeded", "stop_reason": stop_reason, "failure": None}
 
 
 def end_job(connection: Connection, number: int, values: dict[str, Any]) -> Record:
-    connection.execute(checkpoints.delete().where(_OF_JOB), {"number": number})
+    drop_checkpoint(connection, number)
     return update_job(connection, number, values | {"finished_at": time.time(), "lease_token": None})
+
+
+def drop_checkpoint(connection: Connection, number: int) -> None:
+    connection.execute(checkpoints.delete().where(_OF_JOB), {"number": number})
 
 
 def read_checkpoint(connection: Connection, number: int) -> bytes | None:

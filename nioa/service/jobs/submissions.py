@@ -35,7 +35,7 @@ def new_id() -> str:
 
 def fingerprint(request: BaseModel, exclude: set[str] | None = None) -> str:
     """Of what the user sent, so that it stays the same when a later release adds a field."""
-    sent = request.model_dump(exclude_defaults=True, exclude=exclude)
+    sent = request.model_dump(exclude_defaults=True, exclude=exclude, warnings=False)
     return hashlib.sha256(json.dumps(sent, sort_keys=True).encode()).hexdigest()
 
 
@@ -67,6 +67,7 @@ class Submissions:
         idempotency_key: str | None,
         tags: Iterable[str],
         values: dict[str, Any],
+        fill: Callable[[Connection, Record], Record] | None = None,
     ) -> Record:
         """Store a submission, or return the one already made under this idempotency key."""
         table, digest = self.table, fingerprint(request) if idempotency_key else None
@@ -79,13 +80,20 @@ class Submissions:
                 if earlier := connection.execute(select(table).where(same_key)).first():
                     check_same_request(earlier.fingerprint, digest)
                     return earlier
-            _check_room(connection, settings, owner)
+            check_room(connection, settings, owner)
             identity = {"id": new_id(), "owner": owner, "created_at": time.time()}
             idempotency = {"idempotency_key": idempotency_key or None, "fingerprint": digest}
             row = self.rows.insert(connection, identity | idempotency | values)
-            if tag_rows := [{"parent": row.number, "tag": tag} for tag in set(tags)]:
-                connection.execute(self._tags.insert(), tag_rows)
-            return row
+            self._add_tags(connection, row.number, tags)
+            return row if fill is None else fill(connection, row)
+
+    def set_tags(self, connection: Connection, number: int, tags: Iterable[str]) -> None:
+        connection.execute(self._tags.delete().where(self._tags.c.parent == number))
+        self._add_tags(connection, number, tags)
+
+    def _add_tags(self, connection: Connection, number: int, tags: Iterable[str]) -> None:
+        if rows := [{"parent": number, "tag": tag} for tag in set(tags)]:
+            connection.execute(self._tags.insert(), rows)
 
     def page(
         self,
@@ -153,7 +161,7 @@ _job_versions, _study_versions = (
 _VERSIONS = _job_versions.union_all(_study_versions)
 
 
-def _check_room(connection: Connection, settings: Settings, owner: str) -> None:
+def check_room(connection: Connection, settings: Settings, owner: str) -> None:
     # Filtering by owner in the count makes the database scan unfinished rows, not all of the owner's.
     unfinished = sum(
         connection.execute(

@@ -10,14 +10,14 @@ from typing_extensions import TypedDict
 
 from nioa.common.arrays import Floats
 from nioa.problem.judging import StopReason
+from nioa.problem.spec import Schedule
 from nioa.search.plan import Plan, make_plan
 
 T = TypeVar("T")
 Record = Row[*tuple[Any, ...]]
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
-TrialStatus = Literal["leased", "waiting", "succeeded", "failed"]
 UNFINISHED = ("queued", "running")
-Value = float | int | str | bool
+Value = float | int | str | bool | None
 
 
 class Page(TypedDict, Generic[T]):
@@ -38,12 +38,16 @@ class Submission(TypedDict):
 
 
 class Best(TypedDict):
+    """A built-in job keeps no trials, so there `trial` is null."""
+
+    trial: int | None
     x: list[Value]
     variables: dict[str, Value] | None
     value: float
     error: float | None
     feasible: bool
     constraints: list[float]
+    outputs: dict[str, Value]
 
 
 class Job(Submission):
@@ -58,47 +62,14 @@ class Job(Submission):
     max_seconds: float | None
     initial_points: list[list[Value]]
     parallel: int
-    schedule: str
+    schedule: Schedule
     stop_reason: StopReason | Literal["cancelled"] | None
     evaluations: int
     failed_evaluations: int
+    known_results: int
+    corrections: int
     best: Best | None
-
-
-class Lease(TypedDict):
-    id: int
-    lease_expires_at: str
-
-
-class AskedTrial(Lease):
-    x: list[Value]
-    variables: NotRequired[dict[str, Value]]
-
-
-class Asked(TypedDict):
-    status: Status
-    retry_after: float | None
-    trials: list[AskedTrial]
-
-
-class Leases(TypedDict):
-    """Of the named trials, those that are leased now."""
-
-    status: Status
-    trials: list[Lease]
-
-
-class Trial(TypedDict):
-    id: int
-    status: TrialStatus
-    x: list[Value]
-    variables: dict[str, Value] | None
-    value: float | None
-    constraints: list[float] | None
-    feasible: bool | None
-    message: str | None
-    lease_expires_at: str | None
-    told_at: str | None
+    notice: str | None
 
 
 def timestamp(seconds: float) -> str:
@@ -127,13 +98,18 @@ def job_view(row: Record) -> Job:
         "stop_reason": row.stop_reason,
         "evaluations": row.evaluations,
         "failed_evaluations": row.failed_evaluations,
-        "best": None if row.best is None else json.loads(row.best),
+        "known_results": row.known_results,
+        "corrections": row.corrections,
+        "best": None if row.best is None else {"outputs": {}} | json.loads(row.best) | {"trial": row.best_trial},
+        "notice": row.notice,
     }
-    return cast(Job, submission_view(row) | progress)
+    view = submission_view(row) | progress
+    view.setdefault("schedule", "generations")  # Format 1 has no other.
+    return cast(Job, view)
 
 
 def stored_request(plan: Plan) -> str:
-    request = plan.spec.model_dump(mode="json")
+    request = plan.spec.model_dump(mode="json", exclude={"known_results", "from_job"})
     return json.dumps(request | {"objective": plan.spec.objective.model_dump(mode="json", exclude_none=True)})
 
 
@@ -142,14 +118,17 @@ def stored_plan(request: str) -> Plan:
     return make_plan(json.loads(request))
 
 
-def stored_best(plan: Plan, point: Floats, value: float, constraints: list[float]) -> str:
+def stored_best(
+    plan: Plan, point: Floats, value: float, constraints: list[float], outputs: dict[str, Value] | None = None
+) -> str:
     x = plan.space.present(point)
-    best = Best(
-        x=x,
-        variables=plan.space.by_name(x),
-        value=value,
-        error=plan.error_of(value),
-        feasible=all(constraint <= 0 for constraint in constraints),
-        constraints=constraints,
-    )
+    best = {
+        "x": x,
+        "variables": plan.space.by_name(x),
+        "value": value,
+        "error": plan.error_of(value),
+        "feasible": plan.judge.limits.are_met(constraints),
+        "constraints": constraints,
+        "outputs": outputs or {},
+    }
     return json.dumps(best)

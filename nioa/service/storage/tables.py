@@ -18,6 +18,8 @@ from sqlalchemy import (
     Table,
     Text,
     UniqueConstraint,
+    false,
+    text,
 )
 
 metadata = MetaData(
@@ -55,6 +57,12 @@ def _submission_columns() -> list[Any]:
 def _part_of(table: str, name: str) -> Column[Any]:
     return Column(name, _RowNumber, ForeignKey(f"{table}.number", ondelete="CASCADE"), primary_key=True)
 
+
+def _count(name: str) -> Column[Any]:
+    return Column(name, BigInteger, nullable=False, server_default="0")
+
+
+_MARKED = text("fingerprint IS NOT NULL")
 
 api_keys = Table(
     "api_keys",
@@ -100,14 +108,19 @@ jobs = Table(
     Column("evaluations", BigInteger, nullable=False, default=0),
     Column("failed_evaluations", BigInteger, nullable=False, default=0),
     Column("best", Text),
-    # External jobs. Trials from generation_start up to generation_end are the current generation.
+    Column("notice", Text),
+    # External jobs.
     Column("deadline", Double),
     Column("best_score", Double),
     Column("best_trial", BigInteger),
-    Column("generation_start", BigInteger, nullable=False, default=0),
-    Column("generation_end", BigInteger, nullable=False, default=0),
-    Column("handed_out", BigInteger, nullable=False, default=0),
-    # Built-in jobs.
+    _count("known_results"),
+    _count("corrections"),
+    Column("made", BigInteger, nullable=False, default=0),  # The trials that are not known results.
+    Column("handed_out", BigInteger, nullable=False, default=0),  # Nobody has seen the ids from here on.
+    Column("first_open", BigInteger, nullable=False, default=0),  # Every id before this has its result.
+    _count("observed"),  # The checkpoint holds the results up to this sequence.
+    _count("steps"),  # Rises with whatever outdates a step under way.
+    # Built-in jobs. An external one's lease is an ask's turn to take a step.
     Column("attempts", Integer, nullable=False, default=0),
     Column("worker", Text),
     Column("lease_token", Text),
@@ -151,6 +164,17 @@ trials = Table(
     Column("value", Double),
     Column("constraints", Text),
     Column("message", Text),
+    _count("sequence"),  # Counts a job's results as they arrive, from 1; 0 while there is none.
+    Column("fingerprint", BigInteger),  # Of a point that is not to be handed out again.
+    Column("asked_at", Double),
+    Column("known", Boolean, nullable=False, server_default=false()),
+    Column("outside", Boolean, nullable=False, server_default=false()),
+    Column("worker", Text),
+    Column("other_values", Text),  # Those of the objectives after the first.
+    Column("outputs", Text),  # Those that were not declared.
+    Column("corrections", Text),
+    Index(None, "job", "sequence", "id"),
+    Index(None, "job", "fingerprint", sqlite_where=_MARKED, postgresql_where=_MARKED),
     sqlite_with_rowid=False,
 )
 

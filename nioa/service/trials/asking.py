@@ -1,48 +1,32 @@
-"""Handing out an external job's points under leases, and renewing and releasing those."""
+"""Handing out an external job's points under leases."""
 
-import json
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from sqlalchemy import Connection, bindparam, func, select
 
 from nioa.search.plan import Plan
 from nioa.service.jobs.lifecycle import lock_job
 from nioa.service.jobs.progress import update_job
-from nioa.service.jobs.submissions import Version, check_same_request, fingerprint, version_of
-from nioa.service.jobs.views import Asked, AskedTrial, Lease, Leases, Record, timestamp
+from nioa.service.jobs.submissions import Version, fingerprint, new_id, version_of
+from nioa.service.jobs.views import Record, timestamp
 from nioa.service.storage.database import Database
-from nioa.service.storage.tables import ask_receipts, trials
-from nioa.service.trials.generations import (
-    Breakdown,
-    NextGeneration,
-    is_told,
-    make_generation,
-    read_generation,
-    store_generation,
-)
-from nioa.service.trials.messages import Ask, Release, Renew
-from nioa.service.trials.reading import (
-    OF_JOB,
-    UPDATE_TRIAL,
-    external_plan,
-    find_trials,
-    most_trials_an_answer,
-    unpack_point,
-)
+from nioa.service.storage.tables import trials
+from nioa.service.trials.messages import Ask
+from nioa.service.trials.receipts import find_receipt, keep_receipt
+from nioa.service.trials.rows import UNTOLD, external_plan, find_trials, page_size, unpack_points
+from nioa.service.trials.stepping import Due, Taken, read_due, store_step
+from nioa.service.trials.views import Asked, AskedTrial
 
 _RETRY_SECONDS = 1.0
+_LOSSES_BEFORE_A_TURN = 2
+_SHORTEST_TURN_SECONDS = 0.25
 
-# Only the current generation is ever scanned, so an ask costs the same however long the job has run.
-_UNTOLD = OF_JOB & (trials.c.id >= bindparam("start")) & trials.c.told_at.is_(None)
-_FREE = _UNTOLD & (trials.c.lease_expires_at <= bindparam("now"))
+_FREE = UNTOLD & (trials.c.lease_expires_at <= bindparam("now"))
 _FIRST_FREE = select(trials.c.id, trials.c.point).where(_FREE).order_by(trials.c.id).limit(bindparam("count"))
 _LEASE_FREE = trials.update().where(_FREE, trials.c.id <= bindparam("last"))
-_NEXT_EXPIRY = select(func.min(trials.c.lease_expires_at)).where(_UNTOLD)
-_RECEIPT = select(ask_receipts).where(
-    ask_receipts.c.job == bindparam("number"), ask_receipts.c.idempotency_key == bindparam("key")
-)
+_NEXT_EXPIRY = select(func.min(trials.c.lease_expires_at)).where(UNTOLD)
 
 
 @dataclass(frozen=True)
@@ -53,103 +37,83 @@ class Answer:
     """Set when there is nothing to hand out yet: when a lease runs out, unless the job changes first."""
 
 
-def ask(database: Database, owner: str, id: str, request: Ask, idempotency_key: str | None = None) -> Answer:
-    made: NextGeneration | Breakdown | None = None
-    while True:
-        with database.write() as connection:
-            job = lock_job(connection, owner, id)
-            plan = external_plan(job)
-            if idempotency_key and (repeated := _repeat(connection, job, plan, request, idempotency_key)):
-                return repeated
-            if made is not None:
-                job = store_generation(connection, job, made)
-            if job.status != "running":
-                return _answer(job, plan, [], 0)
-            if not is_told(job):
-                return _hand_out(connection, job, plan, request, idempotency_key)
-            told = read_generation(connection, job)
-        made = make_generation(id, plan, told)
+@dataclass
+class Asking:
+    """One ask, over as many transactions as it takes."""
+
+    request: Ask
+    key: str | None
+    taken: Taken | None = None
+    """The step that was last `Due`."""
+    losses: int = 0
+    token: str = field(default_factory=new_id)
+
+    @property
+    def fingerprint(self) -> str:
+        return fingerprint(self.request, exclude={"wait"})
 
 
-def _hand_out(connection: Connection, job: Record, plan: Plan, request: Ask, key: str | None) -> Answer:
+def ask(database: Database, owner: str, id: str, asking: Asking) -> Answer | Due | None:
+    """The answer, or a step to take before calling again, or None while it is another ask's turn to."""
+    with database.write() as connection:
+        job = lock_job(connection, owner, id)
+        plan = external_plan(job)
+        if asking.key and (receipt := find_receipt(connection, job, asking.key, asking.fingerprint)):
+            found = find_trials(connection, job, receipt[0], "")
+            return _answer(job, plan, [found[id] for id in receipt[0]], receipt[1])
+        if asking.taken is not None and job.status == "running":
+            job = _store_or_give_up(connection, job, asking, asking.taken)
+        asking.taken = None
+        if job.status != "running":
+            return _answer(job, plan, [], 0)
+        now, count = time.time(), min(asking.request.count, page_size(plan))
+        scope = {"number": job.number, "start": job.first_open, "now": now}
+        all_told = job.made == job.evaluations
+        free = [] if all_told else connection.execute(_FIRST_FREE, scope | {"count": count}).all()
+        more = min(count - len(free), plan.spec.max_evaluations - job.made) if plan.problem.asynchronous else None
+        if not (more or all_told):
+            return _lease(connection, job, plan, asking, free, scope)
+        if job.lease_token not in (None, asking.token) and job.lease_expires_at > now:
+            return None
+        return read_due(connection, job, plan, more)
+
+
+def _store_or_give_up(connection: Connection, job: Record, asking: Asking, taken: Taken) -> Record:
+    if job.steps == taken.due.job.steps:
+        return store_step(connection, job, taken)
+    asking.losses += 1
     now = time.time()
-    scope = {"number": job.number, "start": job.generation_start, "now": now}
-    count = min(request.count, most_trials_an_answer(plan))
-    free = connection.execute(_FIRST_FREE, scope | {"count": count}).all()
+    if asking.losses < _LOSSES_BEFORE_A_TURN or (job.lease_token is not None and job.lease_expires_at > now):
+        return job
+    # A long step would lose to another process's short ones for ever. The turn lapses if this process dies.
+    turn = {"lease_token": asking.token, "lease_expires_at": now + _SHORTEST_TURN_SECONDS + 2 * taken.seconds}
+    return update_job(connection, job.number, turn | {"steps": job.steps + 1})
+
+
+def _lease(
+    connection: Connection, job: Record, plan: Plan, asking: Asking, free: Sequence[Record], scope: dict[str, float]
+) -> Answer:
+    request, now = asking.request, scope["now"]
     if not free:
         expiry = connection.execute(_NEXT_EXPIRY, scope).scalar_one()
         retry_after = round(min(max(expiry - now, 0.01), _RETRY_SECONDS), 2)
-        return Answer(
-            {"status": job.status, "retry_after": retry_after, "trials": []}, version_of(job), expiry
-        )
+        return Answer({"status": job.status, "retry_after": retry_after, "trials": []}, version_of(job), expiry)
     expiry, last = now + request.lease_seconds, free[-1].id
-    lease = {"last": last, "lease_expires_at": expiry, "lease_seconds": request.lease_seconds}
-    connection.execute(_LEASE_FREE, scope | lease)
+    lease = {"lease_expires_at": expiry, "lease_seconds": request.lease_seconds}
+    connection.execute(_LEASE_FREE, scope | lease | {"last": last, "asked_at": now, "worker": request.worker})
     if last >= job.handed_out:
         update_job(connection, job.number, {"handed_out": last + 1})
-    if key:
-        receipt = {
-            "job": job.number,
-            "idempotency_key": key,
-            "fingerprint": _fingerprint(request),
-            "trial_ids": json.dumps([row.id for row in free]),
-            "lease_expires_at": expiry,
-        }
-        connection.execute(ask_receipts.insert(), receipt)
+    if asking.key:
+        keep_receipt(connection, job, asking.key, asking.fingerprint, [row.id for row in free], expiry)
     return _answer(job, plan, free, expiry)
-
-
-def _fingerprint(request: Ask) -> str:
-    return fingerprint(request, exclude={"wait"})
-
-
-def _repeat(connection: Connection, job: Record, plan: Plan, request: Ask, key: str) -> Answer | None:
-    receipt = connection.execute(_RECEIPT, {"number": job.number, "key": key}).first()
-    if receipt is None:
-        return None
-    check_same_request(receipt.fingerprint, _fingerprint(request))
-    ids = json.loads(receipt.trial_ids)
-    found = find_trials(connection, job, ids, "")
-    return _answer(job, plan, [found[id] for id in ids], receipt.lease_expires_at)
 
 
 def _answer(job: Record, plan: Plan, rows: Sequence[Record], expiry: float) -> Answer:
     until = timestamp(expiry)
     asked: list[AskedTrial] = []
-    for id, point in ((row.id, row.point) for row in rows):
-        x = plan.space.present(unpack_point(point))
-        asked.append({"id": id, "x": x, "lease_expires_at": until})
+    for row, point in zip(rows, unpack_points(plan, rows), strict=True):
+        x = plan.space.present(point)
+        asked.append({"id": row.id, "x": x, "lease_expires_at": until})
         if variables := plan.space.by_name(x):
             asked[-1]["variables"] = variables
     return Answer({"status": job.status, "retry_after": None, "trials": asked}, version_of(job))
-
-
-def _untold(connection: Connection, owner: str, id: str, ids: list[int]) -> tuple[Record, list[Record]]:
-    job = lock_job(connection, owner, id)
-    external_plan(job)
-    found = find_trials(connection, job, ids, "ids[{}]")
-    return job, [row for _, row in sorted(found.items()) if row.told_at is None]
-
-
-def renew(database: Database, owner: str, id: str, request: Renew) -> Leases:
-    """Also takes back a lease that has run out. Trials with a result are passed over."""
-    with database.write() as connection:
-        job, untold = _untold(connection, owner, id, request.ids)
-        expiries = {row.id: time.time() + (request.lease_seconds or row.lease_seconds) for row in untold}
-        _set_expiries(connection, job, expiries)
-    leases = [Lease(id=trial, lease_expires_at=timestamp(expiry)) for trial, expiry in expiries.items()]
-    return {"status": job.status, "trials": leases}
-
-
-def release(database: Database, owner: str, id: str, request: Release) -> Leases:
-    with database.write() as connection:
-        job, untold = _untold(connection, owner, id, request.ids)
-        _set_expiries(connection, job, {row.id: 0.0 for row in untold})
-    return {"status": job.status, "trials": []}
-
-
-def _set_expiries(connection: Connection, job: Record, expiries: dict[int, float]) -> None:
-    if expiries:
-        rows = [{"number": job.number, "trial": id, "lease_expires_at": at} for id, at in expiries.items()]
-        connection.execute(UPDATE_TRIAL, rows)
-        update_job(connection, job.number, {"revision": job.revision + 1})

@@ -1,93 +1,39 @@
-"""Reading an external job's trials."""
+"""Showing an external job's trials."""
 
 import json
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
-import numpy as np
-from sqlalchemy import ColumnElement, Connection, bindparam, select, true
+from sqlalchemy import ColumnElement, Connection, select, true
 
-from nioa.common.arrays import Floats
-from nioa.common.errors import InvalidInput
 from nioa.search.plan import Plan
-from nioa.service.errors import Conflict
+from nioa.service.errors import NotFound
 from nioa.service.jobs.submissions import JOBS
-from nioa.service.jobs.views import (
-    Page,
-    Record,
-    Trial,
-    TrialStatus,
-    optional_timestamp,
-    stored_plan,
-    timestamp,
-)
+from nioa.service.jobs.views import Page, Record, optional_timestamp, stored_plan, timestamp
 from nioa.service.storage.database import Database
 from nioa.service.storage.tables import trials
+from nioa.service.trials.rows import OF_JOB, find_trials, ids_so_far, outcome_of, page_size, unpack_points
+from nioa.service.trials.views import Measurement, Trial, TrialStatus
 
-_POINT_TYPE = "<f8"
-_NUMBERS_AN_ANSWER = 1_000_000
-_IDS_A_QUERY = 10_000
-OF_JOB = trials.c.job == bindparam("number")
-UPDATE_TRIAL = trials.update().where(OF_JOB, trials.c.id == bindparam("trial"))
-_BY_ID = select(trials).where(OF_JOB, trials.c.id.in_(bindparam("ids", expanding=True)))
-
-
-def pack_point(point: Floats) -> bytes:
-    return point.astype(_POINT_TYPE, copy=False).tobytes()
-
-
-def unpack_point(data: bytes) -> Floats:
-    return np.frombuffer(data, _POINT_TYPE)
-
-
-def most_trials_an_answer(plan: Plan) -> int:
-    numbers = len(plan.space.lower) + len(plan.judge.limits)
-    return min(max(1, _NUMBERS_AN_ANSWER // numbers), _IDS_A_QUERY)
-
-
-def external_plan(job: Record) -> Plan:
-    if not job.external:
-        raise Conflict(
-            "objective: is a built-in benchmark, which workers evaluate; "
-            "to ask and tell, create a job with bounds or variables"
-        )
-    return stored_plan(job.request)
-
-
-def find_trials(connection: Connection, job: Record, ids: Sequence[int], field: str) -> dict[int, Record]:
-    """The trials with these ids. `field` is an id's path in the request, with `{}` for its position."""
-    for position, id in enumerate(ids):
-        if id >= job.handed_out:
-            known = (
-                f"ids so far run from 0 to {job.handed_out - 1}" if job.handed_out else "ask for one first"
-            )
-            raise InvalidInput(field.format(position), f"trial {id} was never handed out; {known}")
-    return {
-        row.id: row
-        for start in range(0, len(ids), _IDS_A_QUERY)
-        for row in connection.execute(
-            _BY_ID, {"number": job.number, "ids": ids[start : start + _IDS_A_QUERY]}
-        )
-    }
 
 
 def list_trials(
     database: Database, owner: str, id: str, *, limit: int, cursor: int | None, status: TrialStatus | None
 ) -> Page[Trial]:
-    """The trials that have been handed out, in order. A built-in job has none."""
+    """The trials that have been handed out or added, in order. A built-in job has none."""
     now = time.time()
     with database.read() as connection:
         job = JOBS.find(connection, owner, id)
         if not job.external:
             return {"items": [], "next_cursor": None}
         plan = stored_plan(job.request)
-        limit = min(limit, most_trials_an_answer(plan))
-        first = max(cursor or 0, job.generation_start if status in ("leased", "waiting") else 0)
+        limit = min(limit, page_size(plan))
+        first = max(cursor or 0, job.first_open if status in ("leased", "waiting") else 0)
         query = select(trials).where(OF_JOB, trials.c.id >= first, trials.c.id < job.handed_out)
         query = query.where(_has_status(status, now)).order_by(trials.c.id).limit(limit + 1)
         rows = connection.execute(query, {"number": job.number}).all()
     next_cursor = str(rows[limit].id) if len(rows) > limit else None
-    return {"items": [_trial_view(plan, row, now) for row in rows[:limit]], "next_cursor": next_cursor}
+    return {"items": [trial_view(plan, row, now) for row in rows[:limit]], "next_cursor": next_cursor}
 
 
 def pages_of_trials(
@@ -101,38 +47,72 @@ def pages_of_trials(
         cursor = int(page["next_cursor"])
 
 
+def further_names(database: Database, job: Record, most: int) -> list[str]:
+    """Of the outputs that were not declared, as they first appear."""
+    names: dict[str, object] = {}
+    query = select(trials.c.outputs).where(OF_JOB, trials.c.outputs.is_not(None)).order_by(trials.c.id)
+    with database.read() as connection:
+        for outputs in connection.execute(query.execution_options(yield_per=1000), {"number": job.number}).scalars():
+            if len(names) < most:
+                names |= dict.fromkeys(json.loads(outputs))
+    return list(names)[:most]
+
+
+def find_trial(connection: Connection, job: Record, trial: int) -> Record:
+    if trial >= job.handed_out:
+        raise NotFound(f"trial: there is no trial {trial}; {ids_so_far(job)}")
+    return find_trials(connection, job, [trial], "trial")[trial]
+
+
+def read_trial(database: Database, owner: str, id: str, trial: int) -> Trial:
+    with database.read() as connection:
+        job = JOBS.find(connection, owner, id)
+        row = find_trial(connection, job, trial)
+    return trial_view(stored_plan(job.request), row, time.time())
+
+
 def _has_status(status: TrialStatus | None, now: float) -> ColumnElement[bool]:
-    untold = trials.c.told_at.is_(None)
+    untold = trials.c.sequence == 0
     return {
         None: true(),
         "leased": untold & (trials.c.lease_expires_at > now),
         "waiting": untold & (trials.c.lease_expires_at <= now),
         "succeeded": trials.c.value.is_not(None),
-        "failed": ~untold & trials.c.value.is_(None),
+        "failed": trials.c.told_at.is_not(None) & trials.c.value.is_(None),
     }[status]
 
 
-def _trial_view(plan: Plan, row: Record, now: float) -> Trial:
-    status: TrialStatus
-    if row.told_at is None:
-        status = "leased" if row.lease_expires_at > now else "waiting"
-    else:
-        status = "failed" if row.value is None else "succeeded"
-    x = plan.space.present(unpack_point(row.point))
-    constraints = None if row.value is None else constraints_of(row)
+def measurement_view(plan: Plan, row: Record) -> Measurement:
+    x, outcome = plan.space.present(unpack_points(plan, [row])[0]), outcome_of(row)
+    several = len(outcome.values) > 1
     return {
-        "id": row.id,
-        "status": status,
         "x": x,
         "variables": plan.space.by_name(x),
-        "value": row.value,
-        "constraints": constraints,
-        "feasible": None if constraints is None else all(constraint <= 0 for constraint in constraints),
+        "value": None if several else row.value,
+        "values": outcome.values if several else None,
+        "constraints": None if outcome.failed else outcome.constraints,
+        "outputs": outcome.by_name(plan.declared) if row.sequence else None,
+        "feasible": None if outcome.failed else not row.outside and plan.judge.limits.are_met(outcome.constraints),
         "message": row.message,
-        "lease_expires_at": timestamp(row.lease_expires_at) if status == "leased" else None,
-        "told_at": optional_timestamp(row.told_at),
     }
 
 
-def constraints_of(row: Record) -> list[float]:
-    return json.loads(row.constraints) if row.constraints else []
+def trial_view(plan: Plan, row: Record, now: float) -> Trial:
+    status: TrialStatus
+    if row.sequence:
+        status = "failed" if row.value is None else "succeeded"
+    else:
+        status = "leased" if row.lease_expires_at > now else "waiting"
+    return {
+        "id": row.id,
+        "status": status,
+        **measurement_view(plan, row),
+        "known": row.known,
+        "outside": row.outside,
+        "corrections": json.loads(row.corrections) if row.corrections else [],
+        "order": row.sequence or None,
+        "worker": row.worker,
+        "asked_at": optional_timestamp(row.asked_at),
+        "lease_expires_at": timestamp(row.lease_expires_at) if status == "leased" else None,
+        "told_at": optional_timestamp(row.told_at),
+    }

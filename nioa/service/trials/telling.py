@@ -1,33 +1,25 @@
 """Recording an external job's results. No algorithm runs here, so none can lose a result."""
 
-import json
-import logging
-import math
 import time
-from typing import Any, NamedTuple
 
-import numpy as np
-from sqlalchemy import Connection
-
-from nioa.common.errors import InvalidInput
-from nioa.problem.scoring import score_generation
+from nioa.common.errors import InvalidInput, quote
+from nioa.problem.results import Outcome, read_result
 from nioa.search.plan import Plan
 from nioa.service.errors import Conflict
 from nioa.service.jobs.lifecycle import lock_job
-from nioa.service.jobs.progress import end_job, ending, update_job
-from nioa.service.jobs.views import Record, stored_best
+from nioa.service.jobs.views import Record
 from nioa.service.storage.database import Database
 from nioa.service.trials.messages import Result, Tell
-from nioa.service.trials.reading import UPDATE_TRIAL, constraints_of, external_plan, find_trials, unpack_point
-
-logger = logging.getLogger("nioa.jobs")
-
-
-class Outcome(NamedTuple):
-    """A failed evaluation has no value and no constraints, however it was spelled."""
-
-    value: float | None
-    constraints: list[float]
+from nioa.service.trials.rows import (
+    UPDATE_TRIAL,
+    external_plan,
+    find_trials,
+    outcome_columns,
+    outcome_of,
+    recorded,
+    results_of,
+)
+from nioa.service.trials.standing import Tally, settle
 
 
 def tell(database: Database, owner: str, id: str, request: Tell) -> Record:
@@ -36,88 +28,47 @@ def tell(database: Database, owner: str, id: str, request: Tell) -> Record:
         job = lock_job(connection, owner, id)
         plan = external_plan(job)
         found = find_trials(connection, job, [result.id for result in request.results], "results[{}].id")
-        outcomes, messages = _new_outcomes(plan, found, request.results)
-        if not outcomes:
+        new = sorted(_new_outcomes(plan, found, request.results).items())
+        if not new:
             return job
-        now = time.time()
+        told = {"number": job.number, "told_at": time.time()}
         rows = [
-            {
-                "number": job.number,
-                "trial": trial,
-                "told_at": now,
-                "value": value,
-                "constraints": json.dumps(constraints) if constraints else None,
-                "message": messages[trial],
-            }
-            for trial, (value, constraints) in outcomes.items()
+            told | {"trial": trial, "sequence": sequence} | outcome_columns(outcome)
+            for sequence, (trial, outcome) in enumerate(new, recorded(job) + 1)
         ]
         connection.execute(UPDATE_TRIAL, rows)
-        return _advance(connection, job, plan, _tally(job, plan, found, outcomes))
+        tally, outcomes = Tally(plan, job), [outcome for _, outcome in new]
+        tally.admit(results_of(plan, [found[trial] for trial, _ in new], outcomes), outcomes)
+        return settle(connection, job, tally)
 
 
-def _new_outcomes(
-    plan: Plan, found: dict[int, Record], results: list[Result]
-) -> tuple[dict[int, Outcome], dict[int, str | None]]:
+def _new_outcomes(plan: Plan, found: dict[int, Record], results: list[Result]) -> dict[int, Outcome]:
     outcomes: dict[int, Outcome] = {}
-    messages: dict[int, str | None] = {}
     for position, result in enumerate(results):
-        outcome, row = _outcome_of(result, len(plan.judge.limits), position), found[result.id]
-        if row.told_at is None:
-            first = outcomes.setdefault(result.id, outcome)
-            messages.setdefault(result.id, result.message)
-        else:
-            first = Outcome(row.value, constraints_of(row))
-        if first != outcome:
-            earlier = "a failed evaluation" if first.value is None else f"value {first.value!r}"
-            differing = " and other constraints" if first.value == outcome.value else ""
+        try:
+            outcome = read_result(result.given(), plan.declared, strict=True)
+        except InvalidInput as error:
+            raise error.under(f"results[{position}]") from None
+        row = found[result.id]
+        first = outcome_of(row) if row.sequence else outcomes.setdefault(result.id, outcome)
+        if first is not outcome and (earlier := _difference(first, outcome)):
             raise Conflict(
-                f"results[{position}]: trial {result.id} already has a different result "
-                f"({earlier}{differing}), and the first stands; nothing in this request was recorded, "
-                "so send the rest without it"
+                f"results[{position}]: trial {result.id} already has a different result ({earlier}), "
+                "and the first stands; nothing in this request was recorded, so send the rest without it, "
+                "and PATCH the trial if it is wrong"
             )
-    return outcomes, messages
+    return outcomes
 
 
-def _outcome_of(result: Result, declared: int, position: int) -> Outcome:
-    if result.value is None:
-        return Outcome(None, [])
-    given = result.constraints or []
-    if len(given) != declared:
-        message = f"has {len(given)} values, and the job declares {declared}; send exactly that many"
-        raise InvalidInput(f"results[{position}].constraints", message)
-    measured = [constraint for constraint in given if constraint is not None]
-    return Outcome(result.value, measured) if len(measured) == declared else Outcome(None, [])
-
-
-def _tally(job: Record, plan: Plan, found: dict[int, Record], outcomes: dict[int, Outcome]) -> dict[str, Any]:
-    """The job's new counts and best. Ties go to the lowest id, so the order of telling does not matter."""
-    valid = [(id, value, limits) for id, (value, limits) in sorted(outcomes.items()) if value is not None]
-    tally: dict[str, Any] = {
-        "evaluations": job.evaluations + len(outcomes),
-        "failed_evaluations": job.failed_evaluations + len(outcomes) - len(valid),
-    }
-    if valid:
-        _, values, constraints = zip(*valid, strict=True)
-        violations = plan.judge.limits.violations(np.array(constraints)) if constraints[0] else np.empty(0)
-        scores, winner, _ = score_generation(np.array(values), violations, plan.judge.signs[0])
-        score, (id, value, limits) = float(scores[winner]), valid[winner]
-        if job.best is None or (score, id) < (job.best_score, job.best_trial):
-            best = stored_best(plan, unpack_point(found[id].point), value, limits)
-            tally |= {"best": best, "best_score": score, "best_trial": id}
-    return tally
-
-
-def _advance(connection: Connection, job: Record, plan: Plan, tally: dict[str, Any]) -> Record:
-    counts = tally["evaluations"], tally["failed_evaluations"]
-    if job.status != "running":
-        verdict = ending(job.stop_reason, *counts) if job.stop_reason == "max_seconds" else {}
-        return update_job(connection, job.number, tally | verdict)
-    if tally.get("best_score", math.inf) <= plan.judge.threshold(plan.spec.target):
-        reason = "target"
-    elif tally["evaluations"] == plan.spec.max_evaluations:
-        reason = "max_evaluations"
-    else:
-        generation_told = tally["evaluations"] == job.generation_end
-        return update_job(connection, job.number, tally | {"revision": job.revision + generation_told})
-    logger.info("job=%s ended: %s", job.id, reason)
-    return end_job(connection, job.number, tally | ending(reason, *counts))
+def _difference(first: Outcome, second: Outcome) -> str | None:
+    """The first in words, if the second says otherwise or says more."""
+    values = first.values if len(first.values) > 1 else next(iter(first.values), None)
+    earlier = "a failed evaluation" if first.failed else f"value {values!r}"
+    if first.values != second.values:
+        return earlier
+    if first.constraints != second.constraints:
+        return f"{earlier} and other constraints"
+    for name, output in second.further.items():
+        if output is not None and first.further.get(name) != output:
+            return f"{earlier} and another {quote(name)}"
+    return None

@@ -1,0 +1,127 @@
+"""Keeping a job's counts, best, history and status true to its trials."""
+
+import itertools
+import logging
+import math
+import time
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from sqlalchemy import Connection, bindparam, select
+
+from nioa.problem.judging import Results, Standing
+from nioa.problem.results import Outcome
+from nioa.search.plan import Plan
+from nioa.service.jobs.progress import (
+    append_history,
+    drop_checkpoint,
+    end_job,
+    ending,
+    read_history,
+    update_job,
+)
+from nioa.service.jobs.views import Record, stored_best
+from nioa.service.storage.tables import trials
+from nioa.service.trials.rows import OF_JOB, outcome_of, page_size, recorded, results_of
+
+logger = logging.getLogger("nioa.jobs")
+
+_IN_SEQUENCE = (
+    select(trials).where(OF_JOB, trials.c.sequence.between(bindparam("first"), bindparam("last")))
+).order_by(trials.c.sequence)
+_DROP_UNASKED = trials.delete().where(OF_JOB, trials.c.id >= bindparam("start"))
+
+
+class Tally:
+    """A job's standing as results are counted in, and the columns that then describe it."""
+
+    def __init__(self, plan: Plan, job: Record | None = None) -> None:
+        self.plan, self.standing = plan, Standing()
+        self.best: str | None = None
+        self.best_value: float | None = None
+        if job is not None:
+            self.standing = Standing(job.evaluations, job.failed_evaluations, job.known_results)
+            if job.best is not None:
+                self.best = job.best
+                self.standing.best_score, self.standing.best_trial = job.best_score, job.best_trial
+
+    def admit(self, results: Results, outcomes: Sequence[Outcome]) -> None:
+        if (row := self.standing.admit(self.plan.judge, results)[1]) is not None:
+            outcome = outcomes[row]
+            self.best_value, outputs = outcome.values[0], outcome.by_name(self.plan.declared)
+            self.best = stored_best(self.plan, results.points[row], self.best_value, outcome.constraints, outputs)
+
+    @property
+    def columns(self) -> dict[str, Any]:
+        standing, none = self.standing, math.isinf(self.standing.best_score)
+        return {
+            "evaluations": standing.evaluations,
+            "failed_evaluations": standing.failed_evaluations,
+            "known_results": standing.known_results,
+            "best": self.best,
+            "best_score": None if none else standing.best_score,
+            "best_trial": None if none else standing.best_trial,
+        }
+
+
+def settle(connection: Connection, job: Record, tally: Tally, **changes: Any) -> Record:
+    """Store the tally, and end the job or set it running again as that demands."""
+    standing, values = tally.standing, tally.columns | changes
+    reason = standing.stop_reason(tally.plan.judge)
+    counts = standing.evaluations, standing.failed_evaluations, tally.best is not None
+    if job.status == "running" and reason is None:
+        # Asks that wait for the next generation are woken by this.
+        woken = standing.evaluations == job.made
+        return update_job(connection, job.number, {"revision": job.revision + woken} | values)
+    if job.status == "running" and reason is not None:
+        logger.info("job=%s ended: %s", job.id, reason)
+        return end_job(connection, job.number, values | ending(reason, *counts))
+    if job.stop_reason == "max_seconds":
+        values |= ending("max_seconds", *counts)
+    elif job.stop_reason in ("target", "max_evaluations"):
+        values |= reopening(job, tally.plan) if reason is None else ending(reason, *counts)
+    return update_job(connection, job.number, values)
+
+
+def reopening(job: Record, plan: Plan) -> dict[str, Any]:
+    """The column values of an ended job that runs again, with its `max_seconds` anew."""
+    logger.info("job=%s runs again", job.id)
+    deadline = None if plan.spec.max_seconds is None else time.time() + plan.spec.max_seconds
+    return {"status": "running", "deadline": deadline} | dict.fromkeys(("stop_reason", "failure", "finished_at"))
+
+
+def start_again(connection: Connection, job: Record) -> Record:
+    """Have the search start from the record, in place of its checkpoint and the points that nobody has seen."""
+    drop_checkpoint(connection, job.number)
+    connection.execute(_DROP_UNASKED, {"number": job.number, "start": job.handed_out})
+    values = {"made": job.handed_out - job.known_results, "steps": job.steps + 1, "revision": job.revision + 1}
+    return update_job(connection, job.number, values)
+
+
+def recount(connection: Connection, job: Record, plan: Plan, results: int) -> Tally:
+    """The tally of the whole record, of so many results. The history's best values are rewritten on the way."""
+    tally, history = Tally(plan), read_history(connection, job.number)
+    items = {item["evaluations"]: item for item in history}
+    for rows in _runs_of_results(connection, job, plan, results, set(items)):
+        outcomes = [outcome_of(row) for row in rows]
+        tally.admit(results_of(plan, rows, outcomes), outcomes)
+        if item := items.get(tally.standing.evaluations):
+            item["best_value"] = tally.best_value
+    # The last goes by itself, since a step at the same count replaces its whole chunk.
+    for chunk in (history[:-1], history[-1:]):
+        append_history(connection, job.number, chunk)
+    return tally
+
+
+def _runs_of_results(connection: Connection, job: Record, plan: Plan, results: int, marks: set[int]) -> Iterator[list[Record]]:
+    """The results as they arrived, in runs sorted by id that end at each mark."""
+    size, evaluations, run = page_size(plan), 0, 0
+    for first in range(1, results + 1, size):
+        runs = []
+        page = connection.execute(_IN_SEQUENCE, {"number": job.number, "first": first, "last": first + size - 1})
+        for row in page.all():
+            runs.append((run, row))
+            evaluations += not row.known
+            run += not row.known and evaluations in marks
+        for _, members in itertools.groupby(runs, key=lambda pair: pair[0]):
+            yield sorted((row for _, row in members), key=lambda row: row.id)
