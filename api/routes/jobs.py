@@ -30,6 +30,7 @@ from nioa.service.errors import MACHINE_FAULTS, NotFound, StorageUnavailable, To
 from nioa.service.jobs import lifecycle
 from nioa.service.jobs.submissions import JOBS, version_of
 from nioa.service.jobs.views import UNFINISHED, Job, Page, Record, Status, job_view
+from nioa.service.trials import adding, amending
 
 router = make_router("/jobs", "Jobs")
 
@@ -55,7 +56,7 @@ async def create_job(
 ) -> Response:
     """A benchmark is queued for the workers. Your own objective starts at once, and awaits `ask`."""
     job = await PLANS.run(
-        lifecycle.create_job, call.service.database, call.owner, call.service.settings, spec, key
+        adding.create_job, call.service.database, call.owner, call.service.settings, spec, key
     )
     if job["status"] == "queued":
         call.service.wake(job["id"], 1)
@@ -81,6 +82,12 @@ async def list_jobs(
 @router.get("/{id}", response_model=Job)
 async def get_job(call: Caller, id: str, wait: Wait = 0) -> Response:
     return json_answer(job_view(await call.read_when_ended(lifecycle.read_job, id, wait)))
+
+
+@router.patch("/{id}", response_model=Job)
+async def amend_job(call: Caller, id: str, body: amending.Amendment) -> Response:
+    """Change its name or tags; and with your own objective, its budget or target."""
+    return json_answer(job_view(await call.run(amending.amend, id, call.service.settings, body)))
 
 
 @router.get("/{id}/history", response_model=Page[HistoryItem], responses=also_as("text/csv"))

@@ -54,4 +54,6 @@ async def get_trial(call: Caller, id: str, trial: TrialId) -> Response:
 @router.patch("/{trial}", response_model=Trial)
 async def correct_trial(call: Caller, id: str, trial: TrialId, body: Placed) -> Response:
     """Correct a result, or the point that was really run. Give only what changes."""
-    return json_answer(await PLANS.run(correcting.correct, call.service.database, call.owner, id, trial, body))
+    return json_answer(
+        await PLANS.run(correcting.correct, call.service.database, call.owner, id, trial, body)
+    )

@@ -12,7 +12,6 @@ from nioa.service.jobs.submissions import version_of
 from nioa.service.jobs.views import Job, job_view
 from nioa.service.trials import asking, leases, telling
 from nioa.service.trials.messages import Ask, Release, Renew, Tell
-from nioa.service.trials.stepping import take_step
 from nioa.service.trials.views import Asked, Leases
 
 router = make_router("/jobs/{id}", "Ask and tell")
@@ -25,11 +24,16 @@ _OTHER_PROCESS_SECONDS = 0.005
 async def _attempt(call: Call, id: str, request: Ask, key: str | None) -> asking.Answer:
     state = asking.Asking(request, key)
     async with _turns.setdefault((call.owner, id), asyncio.Lock()):
-        while not isinstance(outcome := await call.run(asking.ask, id, state), asking.Answer):
+        outcome = await call.run(asking.ask, id, state)
+        while not isinstance(outcome, asking.Answer):
             if outcome is None:
                 await asyncio.sleep(_OTHER_PROCESS_SECONDS)
+                outcome = await call.run(asking.ask, id, state)
             else:
-                state.taken = await STEPS.run(take_step, call.service.database, outcome)
+                # Its storing too, so that only a few large writes are ever ahead of a tell.
+                outcome = await STEPS.run(
+                    asking.step_and_ask, call.service.database, call.owner, id, state, outcome
+                )
     return outcome
 
 

@@ -10,9 +10,13 @@ revision = "0003"
 down_revision = "0002"
 
 PAGE = 1000
-jobs = sa.table("jobs", *map(sa.column, ("number", "algorithm", "external", "first_open", "made", "observed")))
+jobs = sa.table(
+    "jobs", *map(sa.column, ("number", "algorithm", "external", "first_open", "made", "observed"))
+)
 trials = sa.table("trials", *map(sa.column, ("job", "id", "point", "told_at", "sequence", "fingerprint")))
-THIS_TRIAL = trials.update().where(trials.c.job == sa.bindparam("number"), trials.c.id == sa.bindparam("trial"))
+THIS_TRIAL = trials.update().where(
+    trials.c.job == sa.bindparam("number"), trials.c.id == sa.bindparam("trial")
+)
 
 
 def upgrade() -> None:
@@ -32,7 +36,11 @@ def upgrade() -> None:
     op.create_index("ix_trials_job_sequence_id", "trials", ["job", "sequence", "id"])
     marked = sa.text("fingerprint IS NOT NULL")
     op.create_index(
-        "ix_trials_job_fingerprint", "trials", ["job", "fingerprint"], sqlite_where=marked, postgresql_where=marked
+        "ix_trials_job_fingerprint",
+        "trials",
+        ["job", "fingerprint"],
+        sqlite_where=marked,
+        postgresql_where=marked,
     )
 
 
@@ -41,14 +49,23 @@ def _fill(connection: sa.Connection) -> None:
     connection.execute(jobs.update().values(observed=jobs.c.first_open))
     for job in connection.execute(sa.select(jobs).where(jobs.c.external)).all():
         its = trials.c.job == job.number
-        connection.execute(trials.update().where(its, trials.c.id < job.first_open).values(sequence=trials.c.id + 1))
+        connection.execute(
+            trials.update().where(its, trials.c.id < job.first_open).values(sequence=trials.c.id + 1)
+        )
         told = sa.select(trials.c.id).where(its, trials.c.id >= job.first_open, trials.c.told_at.is_not(None))
         ids = connection.execute(told.order_by(trials.c.told_at, trials.c.id)).scalars().all()
-        if rows := [{"number": job.number, "trial": id, "sequence": n} for n, id in enumerate(ids, job.first_open + 1)]:
+        if rows := [
+            {"number": job.number, "trial": id, "sequence": n} for n, id in enumerate(ids, job.first_open + 1)
+        ]:
             connection.execute(THIS_TRIAL, rows)
         for start in range(0, job.made if job.algorithm == "auto" else 0, PAGE):
-            page = sa.select(trials.c.id, trials.c.point).where(its, trials.c.id.between(start, start + PAGE - 1))
+            page = sa.select(trials.c.id, trials.c.point).where(
+                its, trials.c.id.between(start, start + PAGE - 1)
+            )
             found = connection.execute(page).all()
             marks = fingerprints(np.array([np.frombuffer(row.point, "<f8") for row in found])).tolist()
-            rows = [{"number": job.number, "trial": row.id, "fingerprint": mark} for row, mark in zip(found, marks, strict=True)]
+            rows = [
+                {"number": job.number, "trial": row.id, "fingerprint": mark}
+                for row, mark in zip(found, marks, strict=True)
+            ]
             connection.execute(THIS_TRIAL, rows)

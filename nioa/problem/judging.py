@@ -9,7 +9,7 @@ import numpy as np
 
 from nioa.common.arrays import Bools, Floats, Ints
 from nioa.problem.results import Outcome
-from nioa.problem.scoring import score, score_generation
+from nioa.problem.scoring import score, score_generation, score_plainly
 from nioa.problem.spec import JobSpec
 
 StopReason = Literal["max_evaluations", "target", "max_seconds"]
@@ -73,6 +73,7 @@ class Judge:
     target: float | None
     worst: tuple[float, ...]
     """Each objective's worst value of interest, times its sign; infinite where none is given."""
+    compiled: bool = True
 
     @classmethod
     def of(cls, spec: JobSpec) -> Self:
@@ -96,7 +97,9 @@ class Judge:
         violations = self.limits.violations(constraints) if constraints.size else _UNCONSTRAINED
         if len(self.signs) > 1:
             values = np.where(np.isfinite(values).all(axis=1), values[:, 0], np.nan)
-        return score_generation(values.ravel(), violations, self.signs[0])
+        return (score_generation if self.compiled else score_plainly)(
+            values.ravel(), violations, self.signs[0]
+        )
 
     def threshold(self, value: float | None) -> float:
         """The score that feasible results at least as good as `value` reach."""

@@ -9,6 +9,7 @@ A score depends on its own result alone, which keeps scores of different generat
 | failed | `inf` |
 """
 
+import itertools
 import math
 
 import numpy as np
@@ -21,7 +22,6 @@ _COMPRESSED_BEYOND = 1e100
 _VIOLATION_SCALE = 1e150
 
 
-@kernel
 def score(value: float, violation: float, sign: float) -> float:
     if not (math.isfinite(value) and math.isfinite(violation)):
         return math.inf
@@ -34,6 +34,9 @@ def score(value: float, violation: float, sign: float) -> float:
     return sign * value
 
 
+_compiled_score = kernel(score)
+
+
 @kernel
 def score_generation(values: Floats, violations: Floats, sign: float) -> tuple[Floats, int, int]:
     """The scores, the index of the first best one, and the number of failures.
@@ -43,11 +46,18 @@ def score_generation(values: Floats, violations: Floats, sign: float) -> tuple[F
     scores = np.empty(len(values))
     best = failures = 0
     for i in range(len(values)):
-        scores[i] = score(values[i], violations[i] if len(violations) else 0.0, sign)
+        scores[i] = _compiled_score(values[i], violations[i] if len(violations) else 0.0, sign)
         failures += scores[i] == math.inf
         if scores[i] < scores[best]:
             best = i
     return scores, best, failures
+
+
+def score_plainly(values: Floats, violations: Floats, sign: float) -> tuple[Floats, int, int]:
+    """The same, with no kernel."""
+    pairs = itertools.zip_longest(values.tolist(), violations.tolist(), fillvalue=0.0)
+    scores = np.array([score(value, violation, sign) for value, violation in pairs])
+    return scores, int(scores.argmin()), int(np.isinf(scores).sum())
 
 
 def violation_of(scores: Floats) -> Floats:

@@ -25,7 +25,9 @@ def update_job(connection: Connection, number: int, values: dict[str, Any]) -> R
     return _JOBS.update(connection, number, values)
 
 
-def ending(stop_reason: str, evaluations: int, failed_evaluations: int, has_best: bool = False) -> dict[str, Any]:
+def ending(
+    stop_reason: str, evaluations: int, failed_evaluations: int, has_best: bool = False
+) -> dict[str, Any]:
     """The column values of a job that has reached one of its reasons to stop."""
     if evaluations and failed_evaluations == evaluations and not has_best:
         failure = f"every evaluation failed ({evaluations:,} of them), so there is no best point"

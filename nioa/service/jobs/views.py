@@ -3,7 +3,7 @@
 import functools
 import json
 from datetime import UTC, datetime
-from typing import Any, Generic, Literal, NotRequired, TypeVar, cast
+from typing import Any, Generic, Literal, TypeVar, cast
 
 from sqlalchemy import Row
 from typing_extensions import TypedDict
@@ -12,6 +12,8 @@ from nioa.common.arrays import Floats
 from nioa.problem.judging import StopReason
 from nioa.problem.spec import Schedule
 from nioa.search.plan import Plan, make_plan
+
+_SMALL_REQUEST_CHARACTERS = 20_000
 
 T = TypeVar("T")
 Record = Row[*tuple[Any, ...]]
@@ -100,7 +102,9 @@ def job_view(row: Record) -> Job:
         "failed_evaluations": row.failed_evaluations,
         "known_results": row.known_results,
         "corrections": row.corrections,
-        "best": None if row.best is None else {"outputs": {}} | json.loads(row.best) | {"trial": row.best_trial},
+        "best": None
+        if row.best is None
+        else {"outputs": {}} | json.loads(row.best) | {"trial": row.best_trial},
         "notice": row.notice,
     }
     view = submission_view(row) | progress
@@ -113,9 +117,13 @@ def stored_request(plan: Plan) -> str:
     return json.dumps(request | {"objective": plan.spec.objective.model_dump(mode="json", exclude_none=True)})
 
 
-@functools.lru_cache(maxsize=32)
 def stored_plan(request: str) -> Plan:
-    return make_plan(json.loads(request))
+    return (_small_plans if len(request) < _SMALL_REQUEST_CHARACTERS else _large_plans)(request)
+
+
+_small_plans, _large_plans = (
+    functools.lru_cache(size)(lambda request: make_plan(json.loads(request))) for size in (512, 32)
+)
 
 
 def stored_best(

@@ -33,7 +33,9 @@ class _Batch:
     def __init__(self, plan: Plan, points: Floats, outcomes: list[Outcome]) -> None:
         self._results, self._outcomes = plan.as_known(0, points, outcomes), outcomes
         assert self._results.outside is not None
-        columns = zip(point_columns(points, never_again=True), outcomes, self._results.outside.tolist(), strict=True)
+        columns = zip(
+            point_columns(points, never_again=True), outcomes, self._results.outside.tolist(), strict=True
+        )
         self._rows = [
             point | outcome_columns(outcome) | {"known": True, "outside": outside}
             for point, outcome, outside in columns
@@ -51,7 +53,9 @@ class _Batch:
             connection.execute(trials.insert(), self._rows[start : start + IDS_A_QUERY])
         tally = Tally(plan, job)
         tally.admit(self._results._replace(ids=self._results.ids + first), self._outcomes)
-        return settle(connection, job, tally, handed_out=first + len(self._rows), steps=job.steps + 1, **changes)
+        return settle(
+            connection, job, tally, handed_out=first + len(self._rows), steps=job.steps + 1, **changes
+        )
 
 
 def _check_count(settings: Settings, count: int, field: str) -> None:
@@ -62,7 +66,9 @@ def _read(plan: Plan, entries: Sequence[Any], field: str) -> tuple[Floats, list[
     return read_known(entries, plan.space, plan.declared, field, strict=True)
 
 
-def create_job(database: Database, owner: str, settings: Settings, spec: JobSpec, key: str | None = None) -> Job:
+def create_job(
+    database: Database, owner: str, settings: Settings, spec: JobSpec, key: str | None = None
+) -> Job:
     """A job, with the results that it starts from, in one transaction."""
     _check_count(settings, len(spec.known_results), "known_results")
     plan = lifecycle.plan_job(settings, spec)
@@ -91,7 +97,10 @@ def add_results(
 ) -> Added:
     _check_count(settings, len(request.results), "results")
     plan = external_plan(lifecycle.read_job(database, owner, id))
-    batch, digest = _Batch(plan, *_read(plan, request.results, "results")), fingerprint(request) if key else ""
+    batch, digest = (
+        _Batch(plan, *_read(plan, request.results, "results")),
+        fingerprint(request) if key else "",
+    )
     with database.write() as connection:
         job = lifecycle.lock_job(connection, owner, id)
         if key and (receipt := find_receipt(connection, job, key, digest)):

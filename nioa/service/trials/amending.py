@@ -50,7 +50,9 @@ def _move_the_end(connection: Connection, job: Record, settings: Settings, befor
     budget, spent = json.loads(job.request)["max_evaluations"], job.handed_out - job.known_results
     if budget < spent:
         out = f", with the {spent - job.evaluations:,} still out" if spent > job.evaluations else ""
-        raise InvalidInput("max_evaluations", f"is below the {spent:,} already spent{out}; give at least that")
+        raise InvalidInput(
+            "max_evaluations", f"is below the {spent:,} already spent{out}; give at least that"
+        )
     plan = stored_plan(job.request)
     admit(settings, plan)
     tally, ended = Tally(plan, job), job.status != "running"

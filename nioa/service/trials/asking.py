@@ -16,7 +16,7 @@ from nioa.service.storage.tables import trials
 from nioa.service.trials.messages import Ask
 from nioa.service.trials.receipts import find_receipt, keep_receipt
 from nioa.service.trials.rows import UNTOLD, external_plan, find_trials, page_size, unpack_points
-from nioa.service.trials.stepping import Due, Taken, read_due, store_step
+from nioa.service.trials.stepping import Due, Taken, store_step, take_step
 from nioa.service.trials.views import Asked, AskedTrial
 
 _RETRY_SECONDS = 1.0
@@ -43,8 +43,6 @@ class Asking:
 
     request: Ask
     key: str | None
-    taken: Taken | None = None
-    """The step that was last `Due`."""
     losses: int = 0
     token: str = field(default_factory=new_id)
 
@@ -53,34 +51,43 @@ class Asking:
         return fingerprint(self.request, exclude={"wait"})
 
 
-def ask(database: Database, owner: str, id: str, asking: Asking) -> Answer | Due | None:
-    """The answer, or a step to take before calling again, or None while it is another ask's turn to."""
+def step_and_ask(database: Database, owner: str, id: str, asking: Asking, due: Due) -> Answer | Due | None:
+    return ask(database, owner, id, asking, take_step(database, due))
+
+
+def ask(
+    database: Database, owner: str, id: str, asking: Asking, taken: Taken | None = None
+) -> Answer | Due | None:
+    """The answer; or the step that it needs; or None while it is another ask's turn to take one."""
     with database.write() as connection:
         job = lock_job(connection, owner, id)
         plan = external_plan(job)
         if asking.key and (receipt := find_receipt(connection, job, asking.key, asking.fingerprint)):
             found = find_trials(connection, job, receipt[0], "")
             return _answer(job, plan, [found[id] for id in receipt[0]], receipt[1])
-        if asking.taken is not None and job.status == "running":
-            job = _store_or_give_up(connection, job, asking, asking.taken)
-        asking.taken = None
+        if taken is not None and job.status == "running":
+            job = _store_or_give_up(connection, job, asking, taken)
         if job.status != "running":
             return _answer(job, plan, [], 0)
         now, count = time.time(), min(asking.request.count, page_size(plan))
         scope = {"number": job.number, "start": job.first_open, "now": now}
         all_told = job.made == job.evaluations
         free = [] if all_told else connection.execute(_FIRST_FREE, scope | {"count": count}).all()
-        more = min(count - len(free), plan.spec.max_evaluations - job.made) if plan.problem.asynchronous else None
+        more = (
+            min(count - len(free), plan.spec.max_evaluations - job.made)
+            if plan.problem.asynchronous
+            else None
+        )
         if not (more or all_told):
             return _lease(connection, job, plan, asking, free, scope)
         if job.lease_token not in (None, asking.token) and job.lease_expires_at > now:
             return None
-        return read_due(connection, job, plan, more)
+        return Due(job, plan, more)
 
 
 def _store_or_give_up(connection: Connection, job: Record, asking: Asking, taken: Taken) -> Record:
-    if job.steps == taken.due.job.steps:
-        return store_step(connection, job, taken)
+    if job.steps == taken.due.job.steps and taken.outcome is not None:
+        return store_step(connection, job, taken.due, taken.outcome)
     asking.losses += 1
     now = time.time()
     if asking.losses < _LOSSES_BEFORE_A_TURN or (job.lease_token is not None and job.lease_expires_at > now):
@@ -91,13 +98,20 @@ def _store_or_give_up(connection: Connection, job: Record, asking: Asking, taken
 
 
 def _lease(
-    connection: Connection, job: Record, plan: Plan, asking: Asking, free: Sequence[Record], scope: dict[str, float]
+    connection: Connection,
+    job: Record,
+    plan: Plan,
+    asking: Asking,
+    free: Sequence[Record],
+    scope: dict[str, float],
 ) -> Answer:
     request, now = asking.request, scope["now"]
     if not free:
         expiry = connection.execute(_NEXT_EXPIRY, scope).scalar_one()
         retry_after = round(min(max(expiry - now, 0.01), _RETRY_SECONDS), 2)
-        return Answer({"status": job.status, "retry_after": retry_after, "trials": []}, version_of(job), expiry)
+        return Answer(
+            {"status": job.status, "retry_after": retry_after, "trials": []}, version_of(job), expiry
+        )
     expiry, last = now + request.lease_seconds, free[-1].id
     lease = {"lease_expires_at": expiry, "lease_seconds": request.lease_seconds}
     connection.execute(_LEASE_FREE, scope | lease | {"last": last, "asked_at": now, "worker": request.worker})

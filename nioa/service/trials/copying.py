@@ -16,7 +16,9 @@ from nioa.service.trials.rows import outcome_of, pages_of_results, unpack_points
 def copy_results(database: Database, source: Record, plan: Plan) -> tuple[Floats, list[Outcome], str | None]:
     """The points, their outcomes, and a notice of any trials that the new job cannot express."""
     if not source.external:
-        raise InvalidInput("from_job", "is a benchmark's job, which keeps no trials; name one of your own objective")
+        raise InvalidInput(
+            "from_job", "is a benchmark's job, which keeps no trials; name one of your own objective"
+        )
     earlier = stored_plan(source.request)
     columns, names = _match_variables(earlier, plan), _match_outputs(earlier.declared, plan.declared)
     points, outcomes, faults = [], [], []
@@ -43,7 +45,10 @@ def _variable_names(plan: Plan) -> list[str]:
 
 
 def _match_variables(earlier: Plan, plan: Plan) -> list[int]:
-    positions, names = {name: index for index, name in enumerate(_variable_names(earlier))}, _variable_names(plan)
+    positions, names = (
+        {name: index for index, name in enumerate(_variable_names(earlier))},
+        _variable_names(plan),
+    )
     for name in names:
         if name not in positions:
             raise InvalidInput("from_job", f"has no variable {quote(name)}; {suggest(name, positions)}")
@@ -55,7 +60,7 @@ def _match_variables(earlier: Plan, plan: Plan) -> list[int]:
 
 
 def _match_outputs(earlier: Declared, declared: Declared) -> list[str]:
-    """What the earlier values and constraints are called here. Where a side only counted them, order decides."""
+    """What the earlier values and constraints are called here: by order, where a side only counted."""
     names: list[str] = []
     for old, new in ((earlier.objectives, declared.objectives), (earlier.constraints, declared.constraints)):
         counted = earlier.named.isdisjoint(old) or declared.named.isdisjoint(new)

@@ -82,7 +82,9 @@ def _corrected_point(plan: Plan, row: Record, request: Placed) -> Floats | None:
 
 def _corrected_outcome(before: Outcome, given: dict[str, Any], declared: Declared) -> Outcome:
     names = declared.objectives + declared.constraints
-    outputs: dict[str, Any] = dict(zip(names, before.values + before.constraints, strict=False)) | before.further
+    outputs: dict[str, Any] = (
+        dict(zip(names, before.values + before.constraints, strict=False)) | before.further
+    )
     gives_values = "value" in given or "values" in given
     if gives_values:
         values = given.get("values") or [given.get("value")] * len(declared.objectives)

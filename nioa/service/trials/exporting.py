@@ -29,6 +29,8 @@ def trials_as_csv(database: Database, job: Record, pages: Iterable[list[Trial]])
 
 
 def _cells(trial: Trial, declared: Declared, outputs: list[str], remarks: list[str]) -> list[object]:
-    measured = [*(trial["values"] or [trial["value"]]), *(trial["constraints"] or ())]
-    named = dict(zip(declared.objectives + declared.constraints, measured, strict=False)) | (trial["outputs"] or {})
+    measured = [*(trial["values"] or (trial["value"],)), *(trial["constraints"] or ())]
+    named = dict(zip(declared.objectives + declared.constraints, measured, strict=False)) | (
+        trial["outputs"] or {}
+    )
     return [trial["id"], trial["status"], *trial["x"], *map(named.get, outputs), *map(trial.get, remarks)]

@@ -17,7 +17,9 @@ _LEASE_RANGE = Field(gt=0, le=366 * 86_400)
 # These only describe: `nioa.problem.results` does the reading, as on every other way in.
 Measurement = Annotated[
     Any,
-    WithJsonSchema({"anyOf": [{"type": "number"}, {"type": "null"}, {"enum": ["NaN", "Infinity", "-Infinity"]}]}),
+    WithJsonSchema(
+        {"anyOf": [{"type": "number"}, {"type": "null"}, {"enum": ["NaN", "Infinity", "-Infinity"]}]}
+    ),
 ]
 Scalar = Annotated[Any, WithJsonSchema({"type": ["number", "string", "boolean", "null"]})]
 ByName = dict[SkipValidation[str], Scalar]
@@ -40,7 +42,9 @@ class Measured(Model):
     value: Measurement = Field(None, description="Null, NaN and infinities are a failed evaluation.")
     values: list[Measurement] | None = Field(None, description="With several objectives.")
     constraints: list[Measurement] | None = Field(None, description="As measured.")
-    outputs: ByName | None = Field(None, description="Declared ones, and any further numbers and short texts.")
+    outputs: ByName | None = Field(
+        None, description="Declared ones, and any further numbers and short texts."
+    )
     message: Annotated[str | None, BeforeValidator(_tidy_message)] = None
 
     def given(self) -> dict[str, Any]:

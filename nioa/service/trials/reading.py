@@ -16,7 +16,6 @@ from nioa.service.trials.rows import OF_JOB, find_trials, ids_so_far, outcome_of
 from nioa.service.trials.views import Measurement, Trial, TrialStatus
 
 
-
 def list_trials(
     database: Database, owner: str, id: str, *, limit: int, cursor: int | None, status: TrialStatus | None
 ) -> Page[Trial]:
@@ -52,7 +51,9 @@ def further_names(database: Database, job: Record, most: int) -> list[str]:
     names: dict[str, object] = {}
     query = select(trials.c.outputs).where(OF_JOB, trials.c.outputs.is_not(None)).order_by(trials.c.id)
     with database.read() as connection:
-        for outputs in connection.execute(query.execution_options(yield_per=1000), {"number": job.number}).scalars():
+        for outputs in connection.execute(
+            query.execution_options(yield_per=1000), {"number": job.number}
+        ).scalars():
             if len(names) < most:
                 names |= dict.fromkeys(json.loads(outputs))
     return list(names)[:most]
@@ -92,7 +93,9 @@ def measurement_view(plan: Plan, row: Record) -> Measurement:
         "values": outcome.values if several else None,
         "constraints": None if outcome.failed else outcome.constraints,
         "outputs": outcome.by_name(plan.declared) if row.sequence else None,
-        "feasible": None if outcome.failed else not row.outside and plan.judge.limits.are_met(outcome.constraints),
+        "feasible": None
+        if outcome.failed
+        else not row.outside and plan.judge.limits.are_met(outcome.constraints),
         "message": row.message,
     }
 

@@ -14,7 +14,9 @@ _RECEIPT = select(ask_receipts).where(
 )
 
 
-def find_receipt(connection: Connection, job: Record, key: str, fingerprint: str) -> tuple[list[int], float] | None:
+def find_receipt(
+    connection: Connection, job: Record, key: str, fingerprint: str
+) -> tuple[list[int], float] | None:
     """The trials' ids, and when their lease ended."""
     receipt = connection.execute(_RECEIPT, {"number": job.number, "key": key}).first()
     if receipt is None:

@@ -1,7 +1,7 @@
 """Trials as they are stored."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -26,6 +26,7 @@ OF_JOB = trials.c.job == bindparam("number")
 # From `first_open` on, so that an ask costs the same however long the job has run.
 UNTOLD = OF_JOB & (trials.c.sequence == 0) & (trials.c.id >= bindparam("start"))
 UPDATE_TRIAL = trials.update().where(OF_JOB, trials.c.id == bindparam("trial"))
+IN_SEQUENCE = select(trials).where(OF_JOB, trials.c.sequence.between(bindparam("first"), bindparam("last")))
 _BY_ID = select(trials).where(OF_JOB, trials.c.id.in_(bindparam("ids", expanding=True)))
 _ID_RANGE = select(trials).where(OF_JOB, trials.c.id >= bindparam("start"), trials.c.id < bindparam("end"))
 
@@ -61,6 +62,10 @@ def find_trials(connection: Connection, job: Record, ids: Sequence[int], field: 
     }
 
 
+def by_id(rows: Iterable[Record]) -> list[Record]:
+    return sorted(rows, key=lambda row: row.id)
+
+
 def ids_so_far(job: Record) -> str:
     return f"ids so far run from 0 to {job.handed_out - 1}" if job.handed_out else "ask for one first"
 
@@ -71,7 +76,7 @@ def pages_of_results(database: Database, job: Record, plan: Plan) -> Iterator[li
     for start in range(0, job.handed_out, size):
         with database.read() as connection:
             rows = connection.execute(_ID_RANGE, {"number": job.number, "start": start, "end": start + size})
-            told = sorted((row for row in rows if 0 < row.sequence <= latest), key=lambda row: row.id)
+            told = by_id(row for row in rows if 0 < row.sequence <= latest)
         if told:
             yield told
 
@@ -84,7 +89,9 @@ def unpack_points(plan: Plan, rows: Sequence[Record]) -> Floats:
 def point_columns(points: Floats, *, never_again: bool) -> list[dict[str, Any]]:
     marks = fingerprints(points).tolist() if never_again else [None] * len(points)
     packed = points.astype(_POINT_TYPE, copy=False)
-    return [{"point": point.tobytes(), "fingerprint": mark} for point, mark in zip(packed, marks, strict=True)]
+    return [
+        {"point": point.tobytes(), "fingerprint": mark} for point, mark in zip(packed, marks, strict=True)
+    ]
 
 
 def outcome_columns(outcome: Outcome) -> dict[str, Any]:
@@ -106,7 +113,9 @@ def measures_of(row: Record) -> Outcome:
     if row.value is None:
         return Outcome()
     others, constraints = row.other_values, row.constraints
-    return Outcome([row.value, *(json.loads(others) if others else ())], json.loads(constraints) if constraints else [])
+    return Outcome(
+        [row.value, *(json.loads(others) if others else ())], json.loads(constraints) if constraints else []
+    )
 
 
 def outcome_of(row: Record) -> Outcome:

@@ -1,5 +1,6 @@
 """Keeping a job's counts, best, history and status true to its trials."""
 
+import dataclasses
 import itertools
 import logging
 import math
@@ -7,7 +8,7 @@ import time
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from sqlalchemy import Connection, bindparam, select
+from sqlalchemy import Connection, bindparam
 
 from nioa.problem.judging import Results, Standing
 from nioa.problem.results import Outcome
@@ -22,13 +23,11 @@ from nioa.service.jobs.progress import (
 )
 from nioa.service.jobs.views import Record, stored_best
 from nioa.service.storage.tables import trials
-from nioa.service.trials.rows import OF_JOB, outcome_of, page_size, recorded, results_of
+from nioa.service.trials.rows import IN_SEQUENCE, OF_JOB, by_id, outcome_of, page_size, results_of
 
 logger = logging.getLogger("nioa.jobs")
 
-_IN_SEQUENCE = (
-    select(trials).where(OF_JOB, trials.c.sequence.between(bindparam("first"), bindparam("last")))
-).order_by(trials.c.sequence)
+_IN_ORDER = IN_SEQUENCE.order_by(trials.c.sequence)
 _DROP_UNASKED = trials.delete().where(OF_JOB, trials.c.id >= bindparam("start"))
 
 
@@ -37,6 +36,8 @@ class Tally:
 
     def __init__(self, plan: Plan, job: Record | None = None) -> None:
         self.plan, self.standing = plan, Standing()
+        # A kernel's first call would wait, with the job locked, for whatever else is being compiled.
+        self._judge = dataclasses.replace(plan.judge, compiled=False)
         self.best: str | None = None
         self.best_value: float | None = None
         if job is not None:
@@ -46,10 +47,12 @@ class Tally:
                 self.standing.best_score, self.standing.best_trial = job.best_score, job.best_trial
 
     def admit(self, results: Results, outcomes: Sequence[Outcome]) -> None:
-        if (row := self.standing.admit(self.plan.judge, results)[1]) is not None:
+        if (row := self.standing.admit(self._judge, results)[1]) is not None:
             outcome = outcomes[row]
             self.best_value, outputs = outcome.values[0], outcome.by_name(self.plan.declared)
-            self.best = stored_best(self.plan, results.points[row], self.best_value, outcome.constraints, outputs)
+            self.best = stored_best(
+                self.plan, results.points[row], self.best_value, outcome.constraints, outputs
+            )
 
     @property
     def columns(self) -> dict[str, Any]:
@@ -87,19 +90,25 @@ def reopening(job: Record, plan: Plan) -> dict[str, Any]:
     """The column values of an ended job that runs again, with its `max_seconds` anew."""
     logger.info("job=%s runs again", job.id)
     deadline = None if plan.spec.max_seconds is None else time.time() + plan.spec.max_seconds
-    return {"status": "running", "deadline": deadline} | dict.fromkeys(("stop_reason", "failure", "finished_at"))
+    return {"status": "running", "deadline": deadline} | dict.fromkeys(
+        ("stop_reason", "failure", "finished_at")
+    )
 
 
 def start_again(connection: Connection, job: Record) -> Record:
-    """Have the search start from the record, in place of its checkpoint and the points that nobody has seen."""
+    """Have the search start from the record, and drop the points that nobody has seen."""
     drop_checkpoint(connection, job.number)
     connection.execute(_DROP_UNASKED, {"number": job.number, "start": job.handed_out})
-    values = {"made": job.handed_out - job.known_results, "steps": job.steps + 1, "revision": job.revision + 1}
+    values = {
+        "made": job.handed_out - job.known_results,
+        "steps": job.steps + 1,
+        "revision": job.revision + 1,
+    }
     return update_job(connection, job.number, values)
 
 
 def recount(connection: Connection, job: Record, plan: Plan, results: int) -> Tally:
-    """The tally of the whole record, of so many results. The history's best values are rewritten on the way."""
+    """The tally of a whole record of so many results. The history's best values are rewritten too."""
     tally, history = Tally(plan), read_history(connection, job.number)
     items = {item["evaluations"]: item for item in history}
     for rows in _runs_of_results(connection, job, plan, results, set(items)):
@@ -113,15 +122,17 @@ def recount(connection: Connection, job: Record, plan: Plan, results: int) -> Ta
     return tally
 
 
-def _runs_of_results(connection: Connection, job: Record, plan: Plan, results: int, marks: set[int]) -> Iterator[list[Record]]:
+def _runs_of_results(
+    connection: Connection, job: Record, plan: Plan, results: int, marks: set[int]
+) -> Iterator[list[Record]]:
     """The results as they arrived, in runs sorted by id that end at each mark."""
     size, evaluations, run = page_size(plan), 0, 0
     for first in range(1, results + 1, size):
         runs = []
-        page = connection.execute(_IN_SEQUENCE, {"number": job.number, "first": first, "last": first + size - 1})
+        page = connection.execute(_IN_ORDER, {"number": job.number, "first": first, "last": first + size - 1})
         for row in page.all():
             runs.append((run, row))
             evaluations += not row.known
             run += not row.known and evaluations in marks
         for _, members in itertools.groupby(runs, key=lambda pair: pair[0]):
-            yield sorted((row for _, row in members), key=lambda row: row.id)
+            yield by_id(row for _, row in members)

@@ -18,14 +18,16 @@ from nioa.search.history import HistoryItem
 from nioa.search.plan import Plan
 from nioa.search.screen import EXHAUSTED
 from nioa.service.errors import MACHINE_FAULTS, StorageUnavailable
-from nioa.service.jobs.progress import append_history, end_job, read_checkpoint, update_job, write_checkpoint
+from nioa.service.jobs.progress import append_history, end_job, update_job, write_checkpoint
 from nioa.service.jobs.views import Record
 from nioa.service.storage.database import Database
-from nioa.service.storage.tables import trials
+from nioa.service.storage.tables import checkpoints, jobs, trials
 from nioa.service.trials.rows import (
     IDS_A_QUERY,
+    IN_SEQUENCE,
     OF_JOB,
     UNTOLD,
+    by_id,
     page_size,
     pages_of_results,
     point_columns,
@@ -36,19 +38,31 @@ from nioa.service.trials.rows import (
 
 logger = logging.getLogger("nioa.jobs")
 
-_UNOBSERVED = select(trials).where(OF_JOB, trials.c.sequence > bindparam("observed"))
+_CHECKPOINT = (
+    select(checkpoints.c.data)
+    .select_from(jobs.outerjoin(checkpoints))
+    .where(
+        jobs.c.number == bindparam("number"), jobs.c.steps == bindparam("steps"), jobs.c.status == "running"
+    )
+)
 _OUT = select(trials.c.id, trials.c.point).where(UNTOLD)
-_HELD = select(trials.c.fingerprint).where(OF_JOB, trials.c.fingerprint.in_(bindparam("marks", expanding=True)))
+_HELD = select(trials.c.fingerprint).where(
+    OF_JOB, trials.c.fingerprint.in_(bindparam("marks", expanding=True))
+)
 
 
 @dataclass(frozen=True)
 class Due:
-    """What a step starts from. With no checkpoint, that is the whole record."""
-
     job: Record
     plan: Plan
     count: int | None
     """None for a generation."""
+
+
+@dataclass(frozen=True)
+class _Start:
+    """What a step starts from. With no checkpoint, that is the whole record."""
+
     checkpoint: bytes | None
     results: list[Record]
     out: list[Record]
@@ -65,8 +79,8 @@ class Step:
 @dataclass(frozen=True)
 class Taken:
     due: Due
-    outcome: Step | str
-    """Text says why the algorithm broke down."""
+    outcome: Step | str | None
+    """Text says why the algorithm broke down. None if the job had changed before the step began."""
     seconds: float
 
 
@@ -86,69 +100,86 @@ class _SeenInTrials:
         """They are stored with their trials."""
 
 
-def read_due(connection: Connection, job: Record, plan: Plan, count: int | None) -> Due:
-    scope = {"number": job.number, "start": job.first_open, "observed": job.observed}
-    most = max(page_size(plan), plan.algorithm.largest_generation(plan.problem, plan.parameters))
-    too_many = plan.algorithm.asynchronous and recorded(job) - job.observed > most
-    checkpoint = None if too_many else read_checkpoint(connection, job.number)
-    results = connection.execute(_UNOBSERVED, scope).all() if checkpoint and recorded(job) > job.observed else ()
-    out = connection.execute(_OUT, scope).all() if job.made > job.evaluations else ()
-    return Due(job, plan, count, checkpoint, *(sorted(rows, key=lambda row: row.id) for rows in (results, out)))
-
-
 def take_step(database: Database, due: Due) -> Taken:
-    """A checkpoint only saves work, so a step that fails from one is tried again from the record."""
-    began, failure = time.monotonic(), ""
-    for checkpoint in dict.fromkeys((due.checkpoint, None)):
-        try:
-            return Taken(due, _step(database, due, checkpoint), time.monotonic() - began)
-        except (*MACHINE_FAULTS, StorageUnavailable):
-            raise
-        except Exception as error:
-            logger.exception("job=%s could not take a step", due.job.id)
-            failure = f"the algorithm stopped on {describe_crash(error)}"
-    return Taken(due, failure, time.monotonic() - began)
+    began = time.monotonic()
+    with database.read() as connection:
+        start = _read_start(connection, due.job, due.plan)
+    outcome = None if start is None else _step_or_failure(database, due, start)
+    return Taken(due, outcome, time.monotonic() - began)
 
 
-def _step(database: Database, due: Due, checkpoint: bytes | None) -> Step:
+def _read_start(connection: Connection, job: Record, plan: Plan) -> _Start | None:
+    scope = {"number": job.number, "steps": job.steps, "start": job.first_open}
+    if (found := connection.execute(_CHECKPOINT, scope).first()) is None:
+        return None
+    waiting, checkpoint = recorded(job) - job.observed, found.data
+    if waiting > page_size(plan) and waiting > 2 * _largest_generation(plan):
+        checkpoint = None  # The record is read a page at a time.
+    scope |= {"first": job.observed + 1, "last": recorded(job)}
+    results = connection.execute(IN_SEQUENCE, scope).all() if checkpoint and waiting else ()
+    out = connection.execute(_OUT, scope).all() if job.made > job.evaluations else ()
+    return _Start(checkpoint, by_id(results), by_id(out))
+
+
+def _largest_generation(plan: Plan) -> int:
+    largest = plan.algorithm.largest_generation(plan.problem, plan.parameters)
+    return max(largest, plan.spec.parallel, len(plan.initial_points))
+
+
+def _step_or_failure(database: Database, due: Due, start: _Start) -> Step | str:
+    try:
+        return _step(database, due, start)
+    except (*MACHINE_FAULTS, StorageUnavailable):
+        raise
+    except Exception as error:
+        logger.exception("job=%s could not take a step", due.job.id)
+        if start.checkpoint is None:
+            return f"the algorithm stopped on {describe_crash(error)}"
+    # A checkpoint only saves work.
+    return _step_or_failure(database, due, _Start(None, [], start.out))
+
+
+def _step(database: Database, due: Due, start: _Start) -> Step:
     job, plan, seen = due.job, due.plan, _SeenInTrials(database, due.job)
-    columns: dict[str, object] = {}
-    run = None if checkpoint is None else _catch_up(driver.Run(plan, checkpoint, seen=seen), due)
-    if run is None:
+    columns: dict[str, object] = {
+        "first_open": start.out[0].id if start.out else job.made + job.known_results
+    }
+    run = None if start.checkpoint is None else driver.Run(plan, start.checkpoint, seen=seen)
+    if run is None or not _catch_up(run, due, start.results):
         pages = (results_of(plan, rows) for rows in pages_of_results(database, job, plan))
         run = driver.Run(plan, record=driver.Record(pages, recorded(job), job.made), seen=seen)
         columns["strategy"] = run.strategy
-    points = run.ask() if due.count is None else run.suggest(due.count, unpack_points(plan, due.out))
+    points = run.ask() if due.count is None else run.suggest(due.count, unpack_points(plan, start.out))
     if run.exhausted:
         columns["notice"] = EXHAUSTED
     return Step(points, run.save(), run.history[-1:], columns)
 
 
-def _catch_up(run: driver.Run, due: Due) -> driver.Run | None:
-    """None if the run cannot take these results, and has to start again."""
-    rows = due.results
+def _catch_up(run: driver.Run, due: Due, rows: list[Record]) -> bool:
+    """False if the run cannot take these results, and has to start again."""
     if due.count is None:
-        generation, rows = results_of(due.plan, [row for row in rows if not row.known]), [r for r in rows if r.known]
+        generation = results_of(due.plan, [row for row in rows if not row.known])
+        rows = [row for row in rows if row.known]
         if rows and not run.suggests:
-            return None
+            return False
         run.tell(generation.values, generation.constraints)
     if rows:
         run.observe(results_of(due.plan, rows))
-    return run
+    return True
 
 
-def store_step(connection: Connection, job: Record, taken: Taken) -> Record:
-    due, step = taken.due, taken.outcome
+def store_step(connection: Connection, job: Record, due: Due, step: Step | str) -> Record:
     if isinstance(step, str):
         return end_job(connection, job.number, {"status": "failed", "failure": step})
     first = job.made + job.known_results
     columns = point_columns(step.points, never_again=due.plan.algorithm.asynchronous)
-    connection.execute(trials.insert(), [{"job": job.number, "id": id} | row for id, row in enumerate(columns, first)])
+    connection.execute(
+        trials.insert(), [{"job": job.number, "id": id} | row for id, row in enumerate(columns, first)]
+    )
     write_checkpoint(connection, job.number, step.checkpoint)
     append_history(connection, job.number, step.history)
     advanced = {
         "made": job.made + len(columns),
-        "first_open": due.out[0].id if due.out else first,
         "observed": recorded(due.job),
         "steps": job.steps + 1,
         "lease_token": None,
