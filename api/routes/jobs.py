@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import AsyncIterator
-from typing import Annotated, Literal
+from typing import Annotated, Literal, NotRequired
 
 from fastapi import Body, HTTPException, Response
 from fastapi.responses import StreamingResponse
@@ -10,7 +10,7 @@ from pydantic import ConfigDict, with_config
 from pydantic_core import to_json
 from typing_extensions import TypedDict
 
-from api.computing import PLANS
+from api.computing import PLANS, REPORTS
 from api.routing import (
     Call,
     Caller,
@@ -31,6 +31,7 @@ from nioa.service.jobs import lifecycle
 from nioa.service.jobs.submissions import JOBS, version_of
 from nioa.service.jobs.views import UNFINISHED, Job, Page, Record, Status, job_view
 from nioa.service.trials import adding, amending
+from nioa.service.trials.trade_offs import with_hypervolume
 
 router = make_router("/jobs", "Jobs")
 
@@ -44,10 +45,11 @@ _EXAMPLES = [
 
 @with_config(ConfigDict(extra="allow"))
 class HistoryItem(TypedDict):
-    """Further fields are the algorithm's diagnostics."""
+    """`hypervolume` comes with several objectives. Further fields are the algorithm's diagnostics."""
 
     evaluations: int
     best_value: float | None
+    hypervolume: NotRequired[float | None]
 
 
 @router.post("", status_code=201, response_model=Job)
@@ -93,7 +95,9 @@ async def amend_job(call: Caller, id: str, body: amending.Amendment) -> Response
 @router.get("/{id}/history", response_model=Page[HistoryItem], responses=also_as("text/csv"))
 async def get_history(call: Caller, id: str, format: Literal["json", "csv"] = "json") -> Response:
     """The convergence so far, thinned, and ending on the present best."""
-    items = await call.run(lifecycle.job_history, id)
+    job, items = await call.run(lifecycle.job_history, id)
+    if job.external and job.front_size is not None:
+        items = await REPORTS.run(with_hypervolume, call.service.database, job, items)
     if format == "json":
         return json_answer({"items": items, "next_cursor": None})
     columns = list(dict.fromkeys(["evaluations", "best_value", *(name for item in items for name in item)]))

@@ -10,6 +10,7 @@ revision = "0003"
 down_revision = "0002"
 
 PAGE = 1000
+ROW_NUMBER = sa.BigInteger().with_variant(sa.Integer(), "sqlite")
 jobs = sa.table(
     "jobs", *map(sa.column, ("number", "algorithm", "external", "first_open", "made", "observed"))
 )
@@ -25,6 +26,12 @@ def upgrade() -> None:
     for name in ("known_results", "corrections", "observed", "steps"):
         op.add_column("jobs", sa.Column(name, sa.BigInteger(), nullable=False, server_default="0"))
     op.add_column("jobs", sa.Column("notice", sa.Text()))
+    op.add_column("jobs", sa.Column("front_size", sa.BigInteger()))
+    op.create_table(
+        "fronts",
+        sa.Column("job", ROW_NUMBER, sa.ForeignKey("jobs.number", ondelete="CASCADE"), primary_key=True),
+        sa.Column("data", sa.LargeBinary(), nullable=False),
+    )
     op.add_column("trials", sa.Column("sequence", sa.BigInteger(), nullable=False, server_default="0"))
     op.add_column("trials", sa.Column("fingerprint", sa.BigInteger()))
     op.add_column("trials", sa.Column("asked_at", sa.Double()))

@@ -23,22 +23,6 @@ def layers(values: Floats) -> Ints:
     return moocore.pareto_rank(values).astype(np.int64) if len(values) else np.empty(0, np.int64)
 
 
-@kernel
-def dominated_by(values: Floats, others: Floats) -> Bools:
-    """Which rows of `values` some row of `others` dominates."""
-    beaten = np.zeros(len(values), np.bool_)
-    for i in range(len(values)):
-        for j in range(len(others)):
-            better, worse = False, False
-            for k in range(values.shape[1]):
-                better |= others[j, k] < values[i, k]
-                worse |= others[j, k] > values[i, k]
-            if better and not worse:
-                beaten[i] = True
-                break
-    return beaten
-
-
 def to_unit(values: Floats, span: Floats | None = None) -> Floats:
     """In the scale where the rows of `span`, by default these, run from 0 to 1."""
     values = values.clip(-_FARTHEST, _FARTHEST)

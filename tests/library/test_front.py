@@ -8,9 +8,9 @@ from gest_api.vocs import VOCS
 from nioa import minimize
 from nioa.common.errors import InvalidInput
 from nioa.gest import Generator
-from nioa.problem.front import ARCHIVE_SIZE
+from nioa.problem.front import ARCHIVE_SIZE, Front
 from nioa.problem.hypervolume import growth
-from nioa.problem.pareto import dominated_by, spread_out
+from nioa.problem.pareto import spread_out
 from nioa.search.plan import make_plan
 from nioa.search.run import Run
 
@@ -21,9 +21,16 @@ def by_definition(values):
     ]
 
 
-def test_equal_values_do_not_dominate_each_other():
-    values = np.random.default_rng(0).integers(4, size=(60, 4)).astype(float)
-    assert np.flatnonzero(~dominated_by(values, values)).tolist() == by_definition(values)
+@pytest.mark.parametrize("batch", [1, 40, 700])
+def test_a_large_front_takes_newcomers_in_any_batches(batch):
+    values = np.random.default_rng(0).integers(12, size=(2100, 4)).astype(float)
+    values[:, 0] = values[:, 0] // 6 - values[:, 1:].sum(axis=1)  # Many are equal, and many are on the front.
+    front = Front.of(np.arange(0), values[:0])
+    for ids in np.split(np.arange(2100), range(1400, 2100, batch)):
+        front = front.joined_by(ids, values[ids])
+    ids, members = front.members()
+    assert sorted(ids) == by_definition(values) and len(front) == len(ids) > 1000
+    np.testing.assert_array_equal(members, values[ids])
 
 
 def test_thinning_keeps_the_ends_and_evens_the_gaps():

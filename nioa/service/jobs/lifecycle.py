@@ -48,6 +48,7 @@ def create_job(
         "algorithm": plan.algorithm.name,
         "strategy": plan.strategy,
         "status": "queued",
+        "front_size": 0 if plan.problem.objectives > 1 else None,
     }
     if external:
         now = time.time()
@@ -72,7 +73,9 @@ def lock_job(connection: Connection, owner: str, id: str) -> Record:
     row = JOBS.find(connection, owner, id, lock=True)
     if _is_overdue(row):
         logger.info("job=%s ended: max_seconds", id)
-        verdict = ending("max_seconds", row.evaluations, row.failed_evaluations, row.best is not None)
+        verdict = ending(
+            "max_seconds", row.evaluations, row.failed_evaluations, bool(row.best or row.front_size)
+        )
         return end_job(connection, row.number, verdict)
     return row
 
@@ -125,10 +128,10 @@ def cancel_job(database: Database, owner: str, id: str) -> Job:
     return job_view(row)
 
 
-def job_history(database: Database, owner: str, id: str) -> list[HistoryItem]:
+def job_history(database: Database, owner: str, id: str) -> tuple[Record, list[HistoryItem]]:
     with database.read() as connection:
         row = JOBS.find(connection, owner, id)
         items = [
             item for item in read_history(connection, row.number) if item["evaluations"] <= row.evaluations
         ]
-    return ending_on(items, row.evaluations, None if row.best is None else json.loads(row.best)["value"])
+    return row, ending_on(items, row.evaluations, None if row.best is None else json.loads(row.best)["value"])

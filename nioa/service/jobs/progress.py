@@ -7,15 +7,18 @@ from typing import Any
 from pydantic_core import to_json
 from sqlalchemy import Connection, bindparam, select
 
+from nioa.common.checkpoint import pack, unpack
 from nioa.search.history import HistoryItem
 from nioa.service.jobs.views import Record
 from nioa.service.storage.rows import Rows
-from nioa.service.storage.tables import checkpoints, history_chunks, jobs
+from nioa.service.storage.tables import checkpoints, fronts, history_chunks, jobs
 
 _JOBS = Rows(jobs)
 _OF_JOB = checkpoints.c.job == bindparam("number")
 _READ_CHECKPOINT = select(checkpoints.c.data).where(_OF_JOB)
 _REPLACE_CHECKPOINT = checkpoints.update().where(_OF_JOB)
+_READ_FRONT = select(fronts.c.data).where(fronts.c.job == bindparam("number"))
+_REPLACE_FRONT = fronts.update().where(fronts.c.job == bindparam("number"))
 _DROP_HISTORY_FROM = history_chunks.delete().where(
     history_chunks.c.job == bindparam("job"), history_chunks.c.first_evaluations >= bindparam("first")
 )
@@ -51,6 +54,17 @@ def read_checkpoint(connection: Connection, number: int) -> bytes | None:
 def write_checkpoint(connection: Connection, number: int, data: bytes) -> None:
     if not connection.execute(_REPLACE_CHECKPOINT, {"number": number, "data": data}).rowcount:
         connection.execute(checkpoints.insert(), {"job": number, "data": data})
+
+
+def read_front(connection: Connection, number: int) -> dict[str, Any] | None:
+    data = connection.execute(_READ_FRONT, {"number": number}).scalar()
+    return None if data is None else unpack(data)
+
+
+def write_front(connection: Connection, number: int, tree: dict[str, Any]) -> None:
+    data = pack(tree)
+    if not connection.execute(_REPLACE_FRONT, {"number": number, "data": data}).rowcount:
+        connection.execute(fronts.insert(), {"job": number, "data": data})
 
 
 def append_history(connection: Connection, number: int, items: list[HistoryItem]) -> None:

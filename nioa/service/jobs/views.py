@@ -71,6 +71,7 @@ class Job(Submission):
     known_results: int
     corrections: int
     best: Best | None
+    front_size: int | None
     notice: str | None
 
 
@@ -105,6 +106,7 @@ def job_view(row: Record) -> Job:
         "best": None
         if row.best is None
         else {"outputs": {}} | json.loads(row.best) | {"trial": row.best_trial},
+        "front_size": row.front_size,
         "notice": row.notice,
     }
     view = submission_view(row) | progress

@@ -108,6 +108,7 @@ jobs = Table(
     Column("evaluations", BigInteger, nullable=False, default=0),
     Column("failed_evaluations", BigInteger, nullable=False, default=0),
     Column("best", Text),
+    Column("front_size", BigInteger),  # Null with one objective.
     Column("notice", Text),
     # External jobs.
     Column("deadline", Double),
@@ -143,6 +144,8 @@ study_tags = _tag_table("study_tags", "studies")
 checkpoints = Table(
     "checkpoints", metadata, _part_of("jobs", "job"), Column("data", LargeBinary, nullable=False)
 )
+
+fronts = Table("fronts", metadata, _part_of("jobs", "job"), Column("data", LargeBinary, nullable=False))
 
 history_chunks = Table(
     "history_chunks",

@@ -21,6 +21,7 @@ def trials_as_csv(database: Database, job: Record, pages: Iterable[list[Trial]])
     own = {"id", "status", *remarks}
     headings = [f"outputs.{name}" if heading_key(name) in own else name for name in outputs]
     variables = [variable["name"] for variable in variables_of(objective)]
+    variables = variables or [f"x{index}" for index in range(objective["dimension"])]
     if not own.union(map(heading_key, headings)).isdisjoint(map(heading_key, variables)):
         variables = [f"x.{name}" for name in variables]
     yield csv_lines([["id", "status", *variables, *headings, *remarks]])

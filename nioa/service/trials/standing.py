@@ -10,6 +10,7 @@ from typing import Any
 
 from sqlalchemy import Connection, bindparam
 
+from nioa.common.arrays import Floats, Ints
 from nioa.problem.judging import Results, Standing
 from nioa.problem.results import Outcome
 from nioa.search.plan import Plan
@@ -23,6 +24,7 @@ from nioa.service.jobs.progress import (
 )
 from nioa.service.jobs.views import Record, stored_best
 from nioa.service.storage.tables import trials
+from nioa.service.trials.fronts import advance_front, contending
 from nioa.service.trials.rows import IN_SEQUENCE, OF_JOB, by_id, outcome_of, page_size, results_of
 
 logger = logging.getLogger("nioa.jobs")
@@ -40,6 +42,8 @@ class Tally:
         self._judge = dataclasses.replace(plan.judge, compiled=False)
         self.best: str | None = None
         self.best_value: float | None = None
+        self._anew = job is None
+        self._contenders: list[tuple[Ints, Floats]] = []
         if job is not None:
             self.standing = Standing(job.evaluations, job.failed_evaluations, job.known_results)
             if job.best is not None:
@@ -53,6 +57,15 @@ class Tally:
             self.best = stored_best(
                 self.plan, results.points[row], self.best_value, outcome.constraints, outputs
             )
+        if self.plan.problem.objectives > 1:
+            self._contenders.append(contending(self._judge, results))
+
+    def store_front(self, connection: Connection, job: Record) -> int | None:
+        """Return its size."""
+        if not self._contenders:
+            return job.front_size
+        sequence = self.standing.evaluations + self.standing.known_results
+        return advance_front(connection, job, self.plan, self._contenders, sequence, anew=self._anew)
 
     @property
     def columns(self) -> dict[str, Any]:
@@ -70,8 +83,9 @@ class Tally:
 def settle(connection: Connection, job: Record, tally: Tally, **changes: Any) -> Record:
     """Store the tally, and end the job or set it running again as that demands."""
     standing, values = tally.standing, tally.columns | changes
+    values["front_size"] = tally.store_front(connection, job)
     reason = standing.stop_reason(tally.plan.judge)
-    counts = standing.evaluations, standing.failed_evaluations, tally.best is not None
+    counts = standing.evaluations, standing.failed_evaluations, bool(tally.best or values["front_size"])
     if job.status == "running" and reason is None:
         # Asks that wait for the next generation are woken by this.
         woken = standing.evaluations == job.made

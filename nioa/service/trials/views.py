@@ -4,7 +4,7 @@ from typing import Literal, NotRequired
 
 from typing_extensions import TypedDict
 
-from nioa.service.jobs.views import Job, Status, Value
+from nioa.service.jobs.views import Job, Page, Status, Value
 
 TrialStatus = Literal["leased", "waiting", "succeeded", "failed"]
 
@@ -68,3 +68,14 @@ class Added(Job):
     """The job, and the ids that the results were given."""
 
     trial_ids: list[int]
+
+
+class FrontPage(Page[Trial]):
+    """All in one page. `reference` is the point that the history's hypervolume is measured from.
+
+    A built-in job keeps at most `archive_size` members, and `thinned` says whether it has had to drop any.
+    """
+
+    reference: list[float] | None
+    archive_size: int | None
+    thinned: bool

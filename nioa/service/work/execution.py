@@ -11,6 +11,7 @@ from typing import Any
 
 from sqlalchemy import Connection
 
+from nioa.common.checkpoint import to_tree
 from nioa.common.errors import describe_crash
 from nioa.search.plan import make_plan
 from nioa.search.run import Run
@@ -23,6 +24,7 @@ from nioa.service.jobs.progress import (
     read_history,
     update_job,
     write_checkpoint,
+    write_front,
 )
 from nioa.service.jobs.studies import lock_study, record_run, stored_study_plan
 from nioa.service.jobs.views import stored_best
@@ -37,6 +39,7 @@ logger = logging.getLogger("nioa.worker")
 
 _RETRY_SECONDS = 0.5
 _PAUSE_AFTER_FAULT_SECONDS = 5.0
+_SMALL_BYTES = 2**20
 _WORKING = Chore("running built-in jobs")
 
 
@@ -154,7 +157,20 @@ class _Attempt:
             write_checkpoint(connection, self._job.number, checkpoint)
         if not self._is_catching_up(run):
             self._append_history(connection, run)
-            update_job(connection, self._job.number, _progress_of(run))
+            front = self._store_front(connection, run, however_large=checkpoint is not None)
+            update_job(connection, self._job.number, _progress_of(run) | front)
+
+    def _store_front(self, connection: Connection, run: Run, *, however_large: bool) -> dict[str, Any]:
+        """Return the columns that describe it."""
+        archive = run.progress.archive
+        if (
+            archive is None
+            or self._claim.study
+            or (archive.points.nbytes > _SMALL_BYTES and not however_large)
+        ):
+            return {}
+        write_front(connection, self._job.number, to_tree(archive))
+        return {"front_size": len(archive.ids)}
 
     def _save(self, run: Run, *, with_checkpoint: bool) -> None:
         checkpoint = run.save() if with_checkpoint else None
@@ -184,7 +200,7 @@ class _Attempt:
                 values = ending(reason, job.evaluations, job.failed_evaluations)
             else:
                 verdict = ending(reason, run.progress.evaluations, run.progress.failed_evaluations)
-                values = _progress_of(run) | verdict
+                values = _progress_of(run) | verdict | self._store_front(connection, run, however_large=True)
             end_job(connection, job.number, values)
             logger.info("%s ended: %s", self._claim.label, reason)
 
