@@ -4,11 +4,13 @@ import asyncio
 import contextlib
 import json
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 from nioa.benchmarks import Benchmark
+from nioa.search.run import Run
 from tests.deployment import eventually
 from tests.service.in_process import in_process
 from tests.service.requests import ask, assert_problem, builtin, external, results_for
@@ -45,11 +47,12 @@ def count_arrivals(monkeypatch, service):
 @pytest.mark.parametrize(
     ("slow", "path", "body"),
     [
+        ((Run, "__init__"), "{job}/ask", {}),
         ((Benchmark, "instantiate"), "/v1/jobs", builtin()),
         ((Benchmark, "instantiate"), "/v1/studies", STUDY),
         ((Benchmark, "instantiate"), "/v1/benchmarks/rastrigin/evaluate", {"points": [[0, 0]]}),
     ],
-    ids=["jobs", "studies", "evaluations"],
+    ids=["steps", "jobs", "studies", "evaluations"],
 )
 def test_they_pass_a_queue_of_computing(local, monkeypatch, slow, path, body):
     job, done = local.create(external()), threading.Event()
@@ -89,3 +92,18 @@ def on_the_loop():
     with contextlib.suppress(RuntimeError):
         return bool(asyncio.get_running_loop())
     return False
+
+
+def test_a_small_write_passes_the_large_ones_that_are_waiting(local):
+    order = []
+
+    def write(large):
+        with local.database.write(large=large):
+            order.append(large)
+            time.sleep(0.1)
+
+    with ThreadPoolExecutor(4) as pool, local.database.write(large=True):
+        for large in (True, True, True, False):
+            pool.submit(write, large)
+            time.sleep(0.1)
+    assert len(order) == 4 and order.index(False) <= 1

@@ -38,6 +38,12 @@ def use_everything(service):
         list(pool.map(tell_everything_twice, [service] * 3))
     for path in (service.create(builtin()), service.create(STUDY, "studies")):
         assert service.worked_to_end(path)["status"] == "succeeded"
+    job = service.create(
+        external(algorithm="auto", parameters={}, known_results=[{"x": [1, 1, 1], "value": 3}])
+    )
+    service.post(f"{job}/trials", {"results": [{"x": [2, 2, 2], "value": 12}]})
+    assert service.send("PATCH", f"{job}/trials/0", {"value": 1 / 3})["value"] == 1 / 3 and ask(service, job)
+    assert service.send("PATCH", job, {"tags": ["old"]})["best"]["value"] == 1 / 3
     assert service.post(f"{service.create(STUDY, 'studies')}/cancel")["status"] == "cancelled"
 
 

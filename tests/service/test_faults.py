@@ -8,13 +8,14 @@ import pytest
 import api.app
 import api.waiting
 from nioa.benchmarks import Instance
+from nioa.search.run import Run
 from nioa.service.chores import Chore
 from nioa.service.jobs import lifecycle
 from nioa.service.jobs.submissions import JOBS
 from nioa.service.work import execution, heartbeat, queue
 from tests.deployment import eventually
 from tests.service.in_process import fail_first, in_process
-from tests.service.requests import assert_problem, builtin, external, undisturbed
+from tests.service.requests import ask, assert_problem, builtin, drive, external, results_for, undisturbed
 from workers import supervisor
 
 FAULTS = [OSError(errno.ENOSPC, "No space left on device"), MemoryError()]
@@ -34,6 +35,16 @@ def test_a_fault_of_the_machine_is_a_503(local, monkeypatch, fault):
     refused = local.http.post(**request)
     assert_problem(refused, 503, "memory or disk")
     assert refused.headers["retry-after"] and local.http.post(**request).json() == {"values": [0]}
+
+
+@pytest.mark.parametrize("fault", FAULTS, ids=repr)
+def test_an_ask_tell_job_goes_on_after_a_fault_of_the_machine(local, monkeypatch, fault):
+    expected, job = drive(local, local.create(external())), local.create(external())
+    first = ask(local, job, 10)
+    local.post(f"{job}/tell", results_for(first))
+    fail_first(monkeypatch, Run, "save", fault)
+    assert_problem(local.http.post(f"{job}/ask"), 503, "memory or disk")
+    assert [trial["x"] for trial in first + drive(local, job)] == [trial["x"] for trial in expected]
 
 
 @pytest.mark.parametrize("fault", FAULTS, ids=repr)

@@ -3,7 +3,7 @@
 import re
 import threading
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 
 from sqlalchemy import URL, Connection, exc, make_url
 
@@ -28,28 +28,30 @@ class Database:
         """For messages: it holds no password."""
         self.engine = (sqlite if self.is_sqlite else postgresql).make_engine(self.url, _LOCK_SECONDS)
         # SQLite's own waiting sleeps for up to 100 ms at a time; this process's writers queue here instead.
-        self._writer = threading.Lock()
+        self._writer, self._large_writer = threading.Lock(), threading.Lock()
 
     def read(self) -> AbstractContextManager[Connection]:
         """Each statement sees what was committed before it."""
         return self._transaction(None if self.is_sqlite else _POSTGRESQL_OPENING)
 
-    def write(self) -> AbstractContextManager[Connection]:
-        """A transaction that is on disk when the block ends. On SQLite it excludes all other writers."""
-        return self._as_only_writer() if self.is_sqlite else self._transaction(_POSTGRESQL_OPENING)
+    def write(self, *, large: bool = False) -> AbstractContextManager[Connection]:
+        """A transaction that is on disk when the block ends.
+
+        On SQLite it excludes all other writers. Only one `large` one at a time joins their queue.
+        """
+        return self._as_only_writer(large) if self.is_sqlite else self._transaction(_POSTGRESQL_OPENING)
 
     def close(self) -> None:
         self.engine.dispose()
 
     @contextmanager
-    def _as_only_writer(self) -> Iterator[Connection]:
-        if not self._writer.acquire(timeout=_LOCK_SECONDS):
-            raise StorageUnavailable("database is locked")
-        try:
-            with self._transaction("BEGIN IMMEDIATE") as connection:
-                yield connection
-        finally:
-            self._writer.release()
+    def _as_only_writer(self, large: bool) -> Iterator[Connection]:
+        with ExitStack() as held:
+            for lock in (self._large_writer, self._writer) if large else (self._writer,):
+                if not lock.acquire(timeout=_LOCK_SECONDS):
+                    raise StorageUnavailable("database is locked")
+                held.callback(lock.release)
+            yield held.enter_context(self._transaction("BEGIN IMMEDIATE"))
 
     @contextmanager
     def _transaction(self, opening: str | None) -> Iterator[Connection]:

@@ -59,7 +59,7 @@ def ask(
     database: Database, owner: str, id: str, asking: Asking, taken: Taken | None = None
 ) -> Answer | Due | None:
     """The answer; or the step that it needs; or None while it is another ask's turn to take one."""
-    with database.write() as connection:
+    with database.write(large=taken is not None) as connection:
         job = lock_job(connection, owner, id)
         plan = external_plan(job)
         if asking.key and (receipt := find_receipt(connection, job, asking.key, asking.fingerprint)):
