@@ -50,8 +50,9 @@ def read_batch(returned: Any, count: int, declared: Declared) -> tuple[Floats, F
 def _table(given: Any, count: int, width: int, field: str) -> Floats:
     numeric = type(given) is np.ndarray and given.dtype.kind in "fiu"
     table = given if numeric else np.array(_nested(given), dtype=object)
-    one_line = min(count, width) == 1 and table.size == count * width and table.squeeze().ndim <= 1
-    if table.shape != (count, width) and not one_line:
+    one_column = width == 1 and table.size == count and table.squeeze().ndim <= 1
+    one_row = count == 1 and table.shape == (width,)
+    if table.shape != (count, width) and not (one_column or one_row):
         wanted = (count, width) if width > 1 else (count,)
         cure = "; put them in columns, as `np.column_stack` does" if table.shape == (width, count) else ""
         message = f"it must return {field} of shape {wanted}, not {table.shape}{cure}"

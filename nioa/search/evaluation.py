@@ -46,7 +46,7 @@ class Evaluator:
             self._outcomes += read_named_batch(returned, len(arguments), declared)
         else:
             self._tables.append(read_batch(returned, len(arguments), declared))
-        self._shape_is_proven |= len(arguments) > 1
+        self._shape_is_proven = True
 
     @property
     def measured(self) -> tuple[Floats, Floats]:

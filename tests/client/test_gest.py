@@ -1,4 +1,6 @@
 import math
+import subprocess
+import sys
 
 import gest_api
 import pytest
@@ -75,3 +77,39 @@ def test_what_the_standard_says_to_refuse():
         Generator(VOCS(variables={"x": [0, 1]}, objectives={"f": "EXPLORE"}), max_evaluations=9)
     with pytest.raises(ValueError, match="never suggested"):
         Generator(PLANE, max_evaluations=9).ingest([{"x": 0, "y": 0, "f": 0, "_id": 3}])
+
+
+def test_auto_is_one_search_however_many_points_are_out():
+    generator = Generator(PLANE, max_evaluations=60, seed=1)
+    out = generator.suggest(8)
+    generator.ingest(evaluated([{"x": 3, "y": 3}, {"x": 0, "y": 6}]))
+    while out:
+        generator.ingest(evaluated([out.pop(len(out) // 2)]))
+        out += generator.suggest(1) if out else []
+    assert generator.best["f"] < 1e-3
+
+
+def test_libensemble_ends_cleanly_on_the_whole_budget(tmp_path):
+    script = """
+from gest_api.vocs import VOCS
+from libensemble import Ensemble
+from libensemble.alloc_funcs.start_only_persistent import only_persistent_gens
+from libensemble.specs import AllocSpecs, ExitCriteria, GenSpecs, LibeSpecs, SimSpecs
+from nioa.gest import Generator
+
+vocs = VOCS(variables={"x": [-5, 5], "y": [-5, 5]}, objectives={"f": "MINIMIZE"})
+generator = Generator(vocs, max_evaluations=21, seed=1)
+ensemble = Ensemble(
+    libE_specs=LibeSpecs(comms="threads", nworkers=3),
+    gen_specs=GenSpecs(generator=generator, vocs=vocs, initial_batch_size=4),
+    alloc_specs=AllocSpecs(alloc_f=only_persistent_gens, user={"async_return": True}),
+    sim_specs=SimSpecs(simulator=lambda point, **_: {"f": point["x"] ** 2 + point["y"] ** 2}, vocs=vocs),
+    exit_criteria=ExitCriteria(sim_max=21),
+)
+history, _, flag = ensemble.run()
+print(flag, len(history), history["sim_ended"].sum())
+"""
+    done = subprocess.run(
+        [sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True, timeout=120
+    )
+    assert done.stdout.split()[-3:] == ["0", "21", "21"], done.stderr

@@ -108,3 +108,103 @@ def test_mistakes_are_explained(function, options, message):
 def test_the_library_needs_no_service():
     code = "import sys, nioa; nioa.minimize; print({'fastapi', 'celery', 'sqlalchemy'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+@pytest.mark.parametrize("size", [2, 10])
+def test_constraints_in_rows_are_refused_even_where_the_table_is_square(size):
+    options = {
+        "parameters": {"population_size": size},
+        "constraints": 2,
+        "max_evaluations": 40,
+        "vectorized": True,
+    }
+    with pytest.raises(nioa.InvalidInput, match=r"of shape \(10?, 2\), not \(2, 10?\).*column_stack"):
+        nioa.minimize(lambda x: (x[:, 0], [1 - x[:, 0], x[:, 1] + 1]), BOX, "cma-es", **options)
+
+
+@pytest.mark.parametrize(
+    "many",
+    [
+        lambda x: (np.ma.array(x[:, 0], mask=x[:, 2] < 0), np.column_stack([1 - x[:, 0], x[:, 1]])),
+        lambda x: ([np.ma.masked if c < 0 else a for a, _, c in x], [(1 - a, b) for a, b, _ in x]),
+        lambda x: {
+            "value": np.where(x[:, 2] < 0, None, x[:, 0]),
+            "constraint_0": 1 - x[:, 0],
+            "constraint_1": x[:, 1],
+        },
+        lambda x: [{"value": None if c < 0 else a, "constraints": [1 - a, b]} for a, b, c in x],
+    ],
+)
+def test_every_vectorized_form_means_what_the_plain_one_does(many):
+    options = {"constraints": 2, "max_evaluations": 300, "seed": 1}
+    one = nioa.minimize(
+        lambda x: (np.ma.masked if x[2] < 0 else x[0], [1 - x[0], x[1]]), BOX, "jade", **options
+    )
+    together = nioa.minimize(many, BOX, "jade", vectorized=True, **options)
+    assert one.failed_evaluations == together.failed_evaluations > 50 and one.fun == together.fun >= 1
+    assert together.constraints == [1 - one.x[0], one.x[1]]
+
+
+@pytest.mark.parametrize("vectorized", [False, True])
+def test_a_boolean_constraint_is_warned_of(vectorized):
+    options = {"constraints": 1, "max_evaluations": 200, "vectorized": vectorized}
+    with pytest.warns(UserWarning, match="True counts as 1"):
+        assert nioa.minimize(lambda x: (-x.T[0], [x.T[0] >= 1]), BOX, "jade", **options).x[0] < 1
+
+
+def test_named_outputs_with_limits_in_their_own_units():
+    def beam(x):
+        return {"gain": x[0] + x[1], "life": 1e6 * (2 - x[0]), "tilt": x[1], "mesh": "fine", "message": "ran"}
+
+    limits = [{"name": "life", "lower": 1e6}, {"name": "tilt", "equals": 0.5, "tolerance": 0.1}]
+    options = {"objectives": [{"name": "gain", "direction": "maximize"}], "constraints": limits}
+    result = nioa.minimize(beam, BOX[:2], "jade", max_evaluations=6000, seed=1, **options)
+    assert result.success and result.fun == pytest.approx(1.6, abs=1e-3)
+    assert result.outputs | {"message": result.result_message} == beam(result.x)
+
+
+@pytest.mark.parametrize("error", [KeyboardInterrupt(), ZeroDivisionError()])
+def test_an_exception_carries_the_result_so_far(error):
+    values = []
+
+    def fragile(x):
+        if len(values) == 34:
+            raise error
+        return values.append(rosen(x)) or values[-1]
+
+    with pytest.raises(type(error)) as raised:
+        nioa.minimize(fragile, BOX, "jade", max_evaluations=40)
+    assert raised.value is error and (error.result.nfev, error.result.fun) == (34, min(values))
+
+
+def test_a_callback_sees_each_generation_and_can_stop_the_run():
+    counts = []
+    result = nioa.minimize(
+        rosen, BOX, "jade", max_evaluations=999, callback=lambda r: counts.append(r.nfev) or r.nfev > 250
+    )
+    assert counts == [100, 200, 300] and (result.nfev, result.message) == (300, "callback")
+
+
+@pytest.mark.parametrize("algorithm", ["auto", "gp-search"])
+def test_the_users_seterr_is_the_users_alone(algorithm):
+    variables = [
+        {"name": "rate", "lower": 1e-9, "upper": 1, "scale": "log"},
+        {"name": "gap", "lower": 0, "upper": 1},
+        {"name": "metal", "type": "categorical", "choices": ["cu", "al"]},
+    ]
+
+    def cost(v):
+        assert set(np.geterr().values()) == {"raise"}
+        return math.log(v["rate"] / 1e-4) ** 2 + v["gap"] + (v["metal"] == "cu")
+
+    with np.errstate(all="raise"):
+        assert all(
+            nioa.minimize(cost, variables, algorithm, max_evaluations=100, seed=s).fun < 1.1 for s in range(3)
+        )
+
+
+def test_an_exhausted_space_is_said_and_the_run_goes_on():
+    seen, switch = [], [{"name": "on", "type": "categorical", "choices": [True, False]}]
+    with pytest.warns(UserWarning, match="exhausted"):
+        assert nioa.minimize(lambda v: seen.append(v["on"]) or 1, switch, max_evaluations=20).nfev == 20
+    assert set(seen[:2]) == {True, False}

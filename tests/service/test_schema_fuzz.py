@@ -18,14 +18,15 @@ def test_no_request_gives_a_500_or_an_answer_outside_the_schema(mode, tmp_path):
         }
         job, study = service.create(external(objective=objective)), service.create(STUDY, "studies")
         ask(service, job, 5)
+        service.post(f"{job}/tell", {"results": [{"id": 0, "value": 1, "constraints": [0]}]})
         service.ended(study)
         # Real ids take the fuzzer past the 404s. Waiting is off, or one request could take a minute.
         (tmp_path / "schemathesis.toml").write_text(
             f"""
             [[operations]]
-            include-path-regex = "^/v1/jobs/.id.(/(ask|tell|renew|release|trials|history))?$"
+            include-path-regex = "^/v1/jobs/.id.(/(ask|tell|renew|release|trials.*|history))?$"
             exclude-method = "DELETE"
-            parameters = {{ id = "{job[-32:]}", "query.wait" = 0, "body.wait" = 0 }}
+            parameters = {{ id = "{job[-32:]}", "path.trial" = 0, "query.wait" = 0, "body.wait" = 0 }}
             [[operations]]
             include-path-regex = "^/v1/studies/.id."
             exclude-method = "DELETE"
