@@ -6,6 +6,7 @@ from typing import Any
 from nioa.cli.local_data import find_folder
 from nioa.cli.output import as_text
 from nioa.problem.declared import Declared, units_of, variables_of
+from nioa.problem.outputs import Constraint
 from nioa.worksheets.columns import with_unit
 
 Data = Mapping[str, Any]
@@ -91,7 +92,7 @@ def measured(objective: Data, values: list[float], constraints: list[float], out
     limits = [{"upper": 0}] * limits if isinstance(limits, int) else limits
     rows = [(name, figure(name, value)) for name, value in zip(declared.objectives, values, strict=False)]
     rows += [
-        (name, f"{figure(name, value)}  ({_against(value, limit)})")
+        (name, f"{figure(name, value)}  ({_against(value, Constraint.model_construct(**limit))})")
         for name, value, limit in zip(declared.constraints, constraints, limits, strict=False)
     ]
     rows += [
@@ -114,14 +115,11 @@ def front_table(objective: Data, trials: Sequence[Data]) -> tuple[list[str], lis
     return ["trial", *map(as_text, header)], sorted(rows, key=lambda row: row[1])
 
 
-def _against(value: float, limit: Data) -> str:
-    lower, upper = limit.get("lower"), limit.get("upper")
-    if (equals := limit.get("equals")) is not None:
-        tolerance = limit.get("tolerance") or 0
-        lower, upper = equals - tolerance, equals + tolerance
-        wanted = f"{as_text(equals)} +/- {as_text(tolerance)}"
-    else:
-        sides = (("at least", lower), ("at most", upper))
+def _against(value: float, limit: Constraint) -> str:
+    if limit.equals is None:
+        sides = (("at least", limit.lower), ("at most", limit.upper))
         wanted = " and ".join(f"{side} {as_text(bound)}" for side, bound in sides if bound is not None)
-    met = (lower is None or value >= lower) and (upper is None or value <= upper)
-    return f"{wanted}: {'met' if met else 'NOT MET'}"
+    else:
+        wanted = f"{as_text(limit.equals)} +/- {as_text(limit.tolerance)}"
+    lower, upper = limit.limits
+    return f"{wanted}: {'met' if lower <= value <= upper else 'NOT MET'}"

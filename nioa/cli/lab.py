@@ -1,15 +1,15 @@
 """Ask to a worksheet and tell from it, for evaluations made by hand."""
 
-from typing import Annotated
+from typing import Annotated, cast
 
 import typer
 
 from nioa.cli.output import AsJson, Id, Url, note, read_input
-from nioa.cli.record import MARKS, DecimalMark, File, report, results_as_json
+from nioa.cli.record import MARKS, DecimalMark, File, add_rows, in_words, report, results_as_json
 from nioa.cli.servers import connect
-from nioa.client import Job
+from nioa.client import Job, Result
 from nioa.common.errors import InvalidInput
-from nioa.common.text_input import LEGACY_REMARK
+from nioa.common.text import make_storable
 from nioa.problem.declared import Declared
 from nioa.worksheets import Allowed, Changes, read_changes, write_worksheet
 
@@ -29,7 +29,7 @@ def ask(
         file.touch()  # A file that cannot be written must fail before any point is leased.
         trials = []
         try:
-            trials = job.ask(count, lease_seconds=days * 86_400, worker=file.name[-40:])
+            trials = job.ask(count, lease_seconds=days * 86_400, worker=make_storable(file.name)[-200:])
         finally:
             if not trials:
                 file.unlink()
@@ -64,28 +64,13 @@ def tell(
             )
         else:
             changes = Changes(tells=results)
-        if changes.guessed_encoding:
-            note(f"{file} {LEGACY_REMARK}")
         _apply(job, changes)
-    report(job, _in_words(changes), as_json)
+    report(job, in_words(f"Told {len(changes.tells)} results", changes), as_json)
 
 
 def _apply(job: Job, changes: Changes) -> None:
     """If this is cut short, the same command does the rest and repeats nothing."""
-    job.tell(changes.tells)  # type: ignore[arg-type]
+    job.tell(cast(list[Result], changes.tells))
     for id, correction in changes.corrections.items():
         job.correct(id, **correction)
-    if changes.additions:
-        job.add_results(changes.additions)
-
-
-def _in_words(changes: Changes) -> str:
-    counts = {
-        "corrected {}": len(changes.corrections),
-        "added {} of your own": len(changes.additions),
-        "{} rows were recorded before": changes.unchanged,
-        "{} of them have other further outputs, which --correct records": changes.passed_over,
-        "{} rows are not complete yet": changes.waiting,
-    }
-    rest = (words.format(count) for words, count in counts.items() if count)
-    return "; ".join([f"Told {len(changes.tells)} results", *rest]) + "."
+    add_rows(job, changes.additions)

@@ -1,5 +1,6 @@
 """Commands that add to a job's record and correct it."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -9,11 +10,12 @@ from nioa.cli import job_text
 from nioa.cli.output import AsJson, Id, Url, note, print_json, read_input
 from nioa.cli.servers import connect
 from nioa.client import Job
+from nioa.client.connection import to_json
 from nioa.common.errors import InvalidInput, quote, suggest
 from nioa.common.json_input import parse_json
 from nioa.common.text_input import LEGACY_REMARK, decode_text
 from nioa.problem.declared import Declared, variables_of
-from nioa.worksheets import read_known_results
+from nioa.worksheets import Changes, read_known_results
 
 File = Annotated[Path, typer.Argument(metavar="FILE")]
 DecimalMark = Annotated[
@@ -21,6 +23,7 @@ DecimalMark = Annotated[
     typer.Option("--decimal", help="The decimal mark, where the file leaves doubt."),
 ]
 MARKS = {"point": ".", "comma": ",", None: None}
+_BYTES_A_REQUEST = 2 * 2**20
 
 
 def results_as_json(data: bytes) -> list[Any] | None:
@@ -34,18 +37,33 @@ def results_as_json(data: bytes) -> list[Any] | None:
     return results
 
 
+def add_rows(job: Job, results: list[dict[str, Any]]) -> None:
+    """In parts that fit a request. If this is cut short, the same sheet then adds only the rest."""
+    size = max(1, _BYTES_A_REQUEST // max((len(to_json(result)) for result in results), default=1))
+    for start in range(0, len(results), size):
+        job.add_results(results[start : start + size])
+
+
 def add_file(job: Job, file: Path, decimal: str | None) -> str:
     """Gives what was done, in words."""
-    data, remarks = read_input(file), ""
-    if (results := results_as_json(data)) is None:
-        changes = read_known_results(data, job.data, job.trials(), MARKS[decimal])
-        results = changes.additions
-        counts = ((changes.unchanged, "were there already"), (changes.waiting, "are not complete"))
-        remarks = "".join(f"; {count} rows {what}" for count, what in counts if count)
-        remarks += f"; {file} {LEGACY_REMARK}" if changes.guessed_encoding else ""
-    if results:
-        job.add_results(results)
-    return f"Added {len(results)} known results{remarks}."
+    data = read_input(file)
+    if (results := results_as_json(data)) is not None:
+        return f"Added {len(job.add_results(results))} known results."
+    changes = read_known_results(data, job.data, job.trials(), MARKS[decimal])
+    add_rows(job, changes.additions)
+    return in_words(f"Added {len(changes.additions)} known results", replace(changes, additions=[]))
+
+
+def in_words(chiefly: str, changes: Changes) -> str:
+    counts = {
+        "corrected {}": len(changes.corrections),
+        "added {} of your own": len(changes.additions),
+        "{} rows were recorded before": changes.unchanged,
+        "{} of them have other further outputs, which --correct records": changes.passed_over,
+        "{} rows are not complete yet": changes.waiting,
+        f"the file {LEGACY_REMARK}": changes.guessed_encoding,
+    }
+    return "; ".join([chiefly, *(words.format(count) for words, count in counts.items() if count)]) + "."
 
 
 def report(job: Job, done: str, as_json: bool) -> None:

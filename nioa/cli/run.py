@@ -1,7 +1,10 @@
 """`nioa run`: optimize an external program."""
 
 import contextlib
+import functools
 import os
+import shlex
+import time
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -20,6 +23,9 @@ from nioa.problem.spec import Objective
 
 if TYPE_CHECKING:
     from nioa.cli.program.program import Program
+
+_LAST_CALL_SECONDS = 5
+"""Others have joined this process's server, and would wait for it in vain if it left before they have."""
 
 
 def run(
@@ -56,25 +62,31 @@ def run(
         raise InvalidInput("--job", "goes without --known and --from-job, and --check needs a SPEC")
     options = {"command": command, "timeout": timeout, "keep": keep}
     section = _section(spec, {name: value for name, value in options.items() if value}, workdir)
-    env = dict(os.environ)  # Before a private server limits this process's threads.
-    program = None if spec is None or (job_id and not check) else _program(section, spec, None, workdir, env)
-    if check and spec and program:
-        with signals_as_interrupts():
-            raise typer.Exit(0 if check_program(program, spec) else UNSUCCESSFUL)
-    with signals_as_interrupts(), named_or_private(url) as client:
-        if spec and program:
-            spec.request = _with_workers(spec.request, parallel)
+    # The environment as it is before a private server limits this process's threads.
+    program_for = functools.partial(_program, section, spec, workdir, dict(os.environ))
+    with signals_as_interrupts(), contextlib.ExitStack() as stack:
+        if spec and check:
+            raise typer.Exit(0 if check_program(program_for(None), spec) else UNSUCCESSFUL)
+        if spec and not job_id:
+            program, spec.request = program_for(None), _with_workers(spec.request, parallel)
+            client = stack.enter_context(named_or_private(url))
             job, remarks = create_job(client, spec, known or (), from_job, decimal)
         else:
+            client = stack.enter_context(named_or_private(url))
             job, remarks = client.job(job_id or ""), []
-            program = _program(section, spec, job["objective"], workdir, env)
+            program = program_for(job["objective"])
         note("\n".join([f"job {job.id}: watch it at {client.url}/#/jobs/{job.id}", *remarks]))
-        again = " ".join(
-            [*(words or [])[: spec is not None], "--job", job.id, *["-- COMMAND..."] * bool(command)]
-        )
-        drive(job, program, parallel or 1, first_failures, own=job_id is None, again=f"nioa run {again}")
+        before, again = job.evaluations, _to_resume(spec, job.id, command)
+        told = drive(job, program, parallel or 1, first_failures, own=not job_id, again=again)
+        if not url and job.evaluations > before + told:
+            time.sleep(_LAST_CALL_SECONDS)
     print_json(job.data)
     raise typer.Exit(0 if job.status == "succeeded" else UNSUCCESSFUL)
+
+
+def _to_resume(spec: Spec | None, job_id: str, command: list[str]) -> str:
+    file = [spec.name] if spec and spec.run is not None else []
+    return shlex.join(["nioa", "run", *file, "--job", job_id, *(["--", "COMMAND..."] if command else [])])
 
 
 def _split(words: list[str], joining: bool) -> tuple[Spec | None, list[str]]:
@@ -102,7 +114,7 @@ def _section(spec: Spec | None, options: dict[str, Any], workdir: Path | None) -
 
 
 def _program(
-    section: RunSection, spec: Spec | None, objective: Any, workdir: Path | None, env: dict[str, str]
+    section: RunSection, spec: Spec | None, workdir: Path | None, env: dict[str, str], objective: Any
 ) -> "Program":
     """For a job's `objective`, or with None for the spec's."""
     from nioa.cli.program.program import Program

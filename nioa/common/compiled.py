@@ -13,7 +13,7 @@ from nioa.common.code_cache import ForgivingCache
 F = TypeVar("F", bound=Callable[..., Any])
 
 
-class _Announcer(event.Listener):  # type: ignore[misc]
+class _Announcer(event.Listener):
     """Compiling takes seconds, which would otherwise pass for a hang. Code from the cache fires no event."""
 
     announced = False

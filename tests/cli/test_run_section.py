@@ -41,12 +41,16 @@ def newest(service):
     return service.get("/v1/jobs?limit=1")["items"]
 
 
-def test_each_trial_has_a_folder_with_the_specs_files(nioa, embedded, project, tmp_path):
+def test_each_trial_has_a_folder_with_the_specs_files(nioa, embedded, project, tmp_path, monkeypatch):
     job = json.loads(nioa("run", project / "job.json", "--parallel", 3))
     trials = embedded.get(f"/v1/jobs/{job['id']}/trials")["items"]
     failed = [trial for trial in trials if trial["x"][0] >= 0.8]
     assert failed and all("wrote no out/report.txt" in trial["message"] for trial in failed)
     assert all(t["value"] == pytest.approx(2 * t["x"][0], rel=1e-5) for t in trials if t not in failed)
+    kept = {folder.name for folder in (tmp_path / "nioa-trials" / job["id"]).iterdir()}
+    assert kept == {str(job["best"]["trial"]), *(str(trial["id"]) for trial in failed)}
+    monkeypatch.chdir(project)
+    assert str(tmp_path / "nioa-trials" / job["id"] / str(job["best"]["trial"])) in nioa("show", job["id"])
     assert [(project / name).read_text() for name in ("notes.txt", "out/report.txt")] == [
         "mine",
         "TOTAL POWER -99",

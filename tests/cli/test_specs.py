@@ -53,7 +53,7 @@ LAUGHS = "a0: &a0 [x, x]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}]\n" fo
         ("a.yaml", "a: " + "[" * 1000, "nested too deeply"),
         ("a.yaml", "# nothing", "is empty"),
         ("a.toml", "a = 1\na = 2", "line 2"),
-        ("a.json", "[]", "not a mapping"),
+        ("a.json", "[]", "must be a JSON object"),
     ],
     ids=lambda value: value[:20],
 )

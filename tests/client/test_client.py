@@ -1,9 +1,11 @@
+import itertools
 import json
 import signal
 import subprocess
 import sys
 import threading
 import time
+import warnings
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 
@@ -14,7 +16,7 @@ import pytest
 from nioa import InvalidInput
 from nioa.client import ApiError, Client, Undelivered, Unreachable
 from tests.deployment import Deployment, free_port
-from tests.service.requests import builtin, external, sphere
+from tests.service.requests import BOX, builtin, external, sphere
 
 
 @pytest.fixture
@@ -154,3 +156,28 @@ def test_idle_workers_share_one_ask(client, monkeypatch):
     monkeypatch.setattr(job, "ask", lambda count, **options: counts.append(count) or ask(count, **options))
     job.optimize(lambda x: together.wait(60), parallel=8)
     assert counts[0] == 8 and job["failed_evaluations"] == 0
+
+
+def test_on_the_asynchronous_schedule_a_slow_evaluation_holds_nobody_up(client):
+    job = client.create_job({"objective": BOX, "max_evaluations": 12, "schedule": "asynchronous"})
+    calls, rest_are_done = itertools.count(), threading.Event()
+
+    def simulate(x):
+        if (call := next(calls)) == 11:
+            rest_are_done.set()
+        return sphere(x) if call or rest_are_done.wait(120) else None
+
+    with warnings.catch_warnings(action="error"):
+        job.optimize(simulate, parallel=2)
+    assert (job.evaluations, job["failed_evaluations"]) == (12, 0) and next(job.trials())["worker"]
+
+
+def test_named_outputs_and_the_record(client):
+    objective = BOX | {"objectives": [{"name": "mass"}], "constraints": [{"name": "life", "lower": 10}]}
+    job = client.create_job(external(objective=objective, max_evaluations=3))
+    (known,) = job.add_results([{"x": np.zeros(3), "outputs": {"mass": -910, "life": 20}}])
+    job.optimize(lambda x: {"mass": np.float64(sphere(x)), "life": 11, "mesh": "fine"})
+    assert (job.best["trial"], job.evaluations, job.ended) == (known, 3, True)
+    assert job.correct(known, value=910)["corrections"][0]["value"] == -910
+    assert job.trial(job.best["trial"])["outputs"]["mesh"] == "fine"
+    assert job.update(max_evaluations=5, name="More").status == "running" and job["name"] == "More"

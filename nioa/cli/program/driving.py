@@ -1,5 +1,6 @@
 """Running a program for a job until that ends, and saying how it went."""
 
+import contextlib
 import copy
 import os
 import shutil
@@ -23,8 +24,8 @@ from nioa.common.errors import InvalidInput
 _SUSPICIOUSLY_CONSTANT = 10
 
 
-def drive(job: Job, program: Program, parallel: int, first_failures: int, *, own: bool, again: str) -> None:
-    """`own` says that this command created the job, and `again` is the command that resumes it."""
+def drive(job: Job, program: Program, parallel: int, first_failures: int, *, own: bool, again: str) -> int:
+    """Gives how many results it told. `own` says that it created the job, and `again` how to resume that."""
     driver = _Driver(job, program, parallel)
     try:
         driver.run(Probation(first_failures, (lambda: True) if own else driver.works_elsewhere))
@@ -47,6 +48,7 @@ def drive(job: Job, program: Program, parallel: int, first_failures: int, *, own
         if driver.folders:
             driver.folders.remove_if_empty()
     _conclude(job)
+    return len(driver.told)
 
 
 def _remove_if_unused(job: Job) -> bool:
@@ -78,6 +80,7 @@ class _Driver:
         )
         self._collisions = _watch_for_collisions(program, parallel)
         self._first_figures: list[object] = []
+        self.told: set[int] = set()
 
     def run(self, probation: Probation) -> None:
         with progress_display() as display:
@@ -86,9 +89,10 @@ class _Driver:
             def on_told(result: Result) -> None:
                 done, total, remark = job_text.progress(self._job.data)
                 display.update(task, completed=done, total=total, description=remark)
+                self.told.add(result["id"])
                 self._warn_if_constant(result)
-                if self.folders:
-                    self.folders.told(result["id"], has_failed(result))
+                if self.folders and not has_failed(result):
+                    self.folders.succeeded(result["id"])
 
             Loop(
                 self._job,
@@ -116,8 +120,9 @@ class _Driver:
         return self.folders.of(name) if self.folders else None
 
     def _evaluate(self, trial: Trial) -> Result:
-        with self._collisions.watching(trial["id"]):
-            return result_of(trial, self._program.evaluate(trial, self.folder_of(trial["id"])))
+        place = self.folders.using(trial["id"]) if self.folders else contextlib.nullcontext()
+        with self._collisions.watching(trial["id"]), place as folder:
+            return result_of(trial, self._program.evaluate(trial, folder))
 
     def _notable(self) -> set[int]:
         # A copy, since a worker's late answer could put older data into the shared one.

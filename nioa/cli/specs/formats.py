@@ -16,7 +16,7 @@ _STRING = r'("[^"\\\n]*(?:\\.[^"\\\n]*)*")'
 _COMMENT = re.compile(_STRING + r"|//[^\n]*|#[^\n]*|/\*.*?(?:\*/|\Z)", re.DOTALL)
 _TRAILING_COMMA = re.compile(_STRING + r"|,(?=\s*[\]}])")
 _STARTS_AS_JSON = re.compile(r"\s*(?:#.*\n\s*)*(?:\{|//|/\*)")
-_STARTS_AS_TOML = re.compile(r"\s*(?:#.*\n\s*)*(?:\[|[\w.\"'-]+\s*=)")
+_STARTS_AS_TOML = re.compile(r"\s*(?:#.*\n\s*)*(?:\[+\s*[A-Za-z]|[\w.\"'-]+\s*=)")
 _LINES_TO_SEARCH = 1000
 
 

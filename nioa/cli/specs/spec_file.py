@@ -20,21 +20,21 @@ class Spec:
 
     def __init__(self, path: Path) -> None:
         self.folder = path.absolute().parent
-        self._name = "SPEC" if str(path) == "-" else str(path)
+        self.name = "SPEC" if str(path) == "-" else str(path)
         text, guessed = decode_text(read_input(path))
         self._text = re.sub("\r\n?", "\n", text)
         self._format = format_of(path.suffix, self._text)
         if guessed:
-            note(f"{self._name} {LEGACY_REMARK}")
+            note(f"{self.name} {LEGACY_REMARK}")
         try:
             content = self._format.parse(self._text)
         except InvalidInput as error:
             unseen = "; it holds no-break spaces, which look like spaces" if "\xa0" in text else ""
-            place = ", ".join(filter(None, (self._name, error.field)))
+            place = ", ".join(filter(None, (self.name, error.field)))
             raise InvalidInput(place, error.message + unseen) from None
         if not isinstance(content, dict):
-            cause = "is empty" if content is None else "is not a mapping"
-            raise InvalidInput(self._name, f"{cause}; give fields by name, such as `max_evaluations`")
+            cause = "is empty" if content is None else "must be a JSON object or a YAML mapping"
+            raise InvalidInput(self.name, f"{cause}; give fields by name, such as `max_evaluations`")
         self.run: Any = content.pop("run", None)
         self.request: dict[str, Any] = content
 
@@ -51,4 +51,4 @@ class Spec:
     def _place(self, field: str | None) -> str:
         steps = [int(index) if index else name for index, name in _STEP.findall(field or "")]
         line = self._format.line_of(self._text, steps)
-        return f"{self._name}, line {line}: " if line else ""
+        return f"{self.name}, line {line}: " if line else ""
