@@ -1,4 +1,4 @@
-"""The README's examples, as printed but for the port. Its `sh` block is the set-up, which CI itself runs."""
+"""The README's examples, but for the port. CI runs the set-up, and tests/examples the simulators."""
 
 import json
 import os
@@ -32,7 +32,7 @@ def run(embedded, tmp_path):
 
 
 def test_every_example_has_a_test():
-    assert (len(blocks("README.md", "bash")), len(blocks("README.md", "python"))) == (3, 2)
+    assert (len(blocks("README.md", "bash")), len(blocks("README.md", "python"))) == (4, 2)
 
 
 def test_the_antenna(run):
@@ -49,7 +49,7 @@ def test_the_client(run, embedded):
 
 
 def test_the_program(run):
-    job = json.loads(run("bash", "nioa run"))
+    job = json.loads(run("bash", "nioa run spec.json"))
     assert (job["evaluations"], job["failed_evaluations"]) == (60, 0) and job["best"]["value"] < 1
 
 
