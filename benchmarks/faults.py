@@ -1,6 +1,8 @@
 """32 clients share a job on PostgreSQL while API processes and workers are killed.
 
-NIOA_TEST_POSTGRES_URL=postgresql://... python -m benchmarks.faults [--seconds 40]
+NIOA_TEST_POSTGRES_URL=postgresql://... python -m benchmarks.faults [--schedule S]
+
+One more client adds known results, corrects them and raises the budget all the while.
 """
 
 import argparse
@@ -21,7 +23,9 @@ from tests.deployment import free_port
 from tests.service.requests import builtin, external, sphere, undisturbed
 
 CLIENTS = 32
+DIMENSION, BUDGET = 18, 10**6
 SIMULATION_SECONDS = 0.2
+ALGORITHMS = {"asynchronous": "auto", "generations": "jade"}
 BACKGROUND = builtin(objective={"benchmark": "cec2014-f26", "dimension": 30}, max_evaluations=5 * 10**6)
 
 
@@ -30,15 +34,16 @@ class Clients:
         self.job, self.ports = job, ports
         self.stop = threading.Event()
         self.acknowledged, self.received, self.retries = {}, [], []
+        self.points, self.added, self.budget = set(), 0, BUDGET
         self.latencies = defaultdict(list)
 
-    def post(self, http, action, body):
+    def send(self, http, action, body, method="POST", path=None):
         """The same request, to either server, until one answers."""
         headers, start = {"Idempotency-Key": str(uuid.uuid4())}, time.perf_counter()
         while time.perf_counter() < start + 60:
-            url = f"http://127.0.0.1:{random.choice(self.ports)}{self.job}/{action}"
+            url = f"http://127.0.0.1:{random.choice(self.ports)}{self.job}{f'/{action}' if path is None else path}"
             try:
-                response = http.post(url, json=body, headers=headers)
+                response = http.request(method, url, json=body, headers=headers)
                 if response.status_code != 503:
                     self.latencies[action].append(time.perf_counter() - start)
                     return response.raise_for_status().json()
@@ -51,13 +56,25 @@ class Clients:
     def work(self):
         with httpx.Client(timeout=30, trust_env=False) as http:
             while not self.stop.is_set():
-                trials = self.post(http, "ask", {})["trials"]
+                trials = self.send(http, "ask", {})["trials"]
                 time.sleep(random.uniform(0, 2 * SIMULATION_SECONDS))
                 for trial in trials:
                     self.received.append(trial["id"])
+                    self.points.add(tuple(trial["x"]))
                     value = sphere(trial["x"])
-                    self.post(http, "tell", {"results": [{"id": trial["id"], "value": value}]})
+                    self.send(http, "tell", {"results": [{"id": trial["id"], "value": value}]})
                     self.acknowledged[trial["id"]] = value
+
+    def amend(self):
+        with httpx.Client(timeout=30, trust_env=False) as http:
+            while not self.stop.wait(1):
+                x = [random.uniform(-1, 1) for _ in range(DIMENSION)]
+                (id,) = self.send(http, "trials", {"results": [{"x": x, "value": 10 * sphere(x)}]})[
+                    "trial_ids"
+                ]
+                self.send(http, "correction", {"value": sphere(x)}, "PATCH", f"/trials/{id}")
+                self.acknowledged[id], self.added, self.budget = sphere(x), self.added + 1, self.budget + 1
+                self.send(http, "budget", {"max_evaluations": self.budget}, "PATCH", "")
 
 
 def cause_faults(service, servers, seconds):
@@ -92,8 +109,12 @@ def report(service, clients, kills):
     )
     print(f"Results acknowledged: {len(told):,}")
     print(f"Lost: {sum(stored.get(id) != value for id, value in told.items())}")
-    print(f"Counted twice: {service.get(clients.job)['evaluations'] - len(stored)}")
-    print(f"Points handed out twice: {len(clients.received) - len(set(clients.received))}")
+    job = service.get(clients.job)
+    print(f"Counted twice: {job['evaluations'] + job['known_results'] - len(told)}")
+    print(f"Points handed out twice: {len(clients.received) - len(clients.points)}")
+    kept = job["known_results"], job["corrections"], job["max_evaluations"] - BUDGET
+    print(f"Of {clients.added} additions, corrections and budgets each, the job has {kept}")
+    print(f"Its best is the lowest value acknowledged: {job['best']['value'] == min(told.values())}")
     print("\n| Latency, ms | Median | 90 % | 99 % | Worst |\n|---|---|---|---|---|")
     for action, seconds in clients.latencies.items():
         figures = (f"{1e3 * figure:.0f}" for figure in np.percentile(seconds, [50, 90, 99, 100]))
@@ -103,18 +124,20 @@ def report(service, clients, kills):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=float, default=40)
-    seconds = parser.parse_args().seconds
+    parser.add_argument("--schedule", choices=ALGORITHMS, default="asynchronous")
+    options = parser.parse_args()
     settings = {"workers": 1, "job_lease_seconds": 2, "max_attempts": 1000}
     with serving("distributed", **settings) as service:
         second = free_port()
         servers = {service.port: service.server, second: service.start_api(second)}
         background = service.create(BACKGROUND)
-        request = external(parameters={}, objective={"bounds": [[-1, 1]] * 18}, max_evaluations=10**6)
+        request = external(parameters={}, objective={"bounds": [[-1, 1]] * DIMENSION}, max_evaluations=BUDGET)
+        request |= {"schedule": options.schedule, "algorithm": ALGORITHMS[options.schedule]}
         clients = Clients(service.create(request), list(servers))
-        with ThreadPoolExecutor(CLIENTS) as pool:
-            running = [pool.submit(clients.work) for _ in range(CLIENTS)]
+        with ThreadPoolExecutor(CLIENTS + 1) as pool:
+            running = [pool.submit(work) for work in [clients.work] * CLIENTS + [clients.amend]]
             try:
-                kills = cause_faults(service, servers, seconds)
+                kills = cause_faults(service, servers, options.seconds)
             finally:
                 clients.stop.set()
         for client in running:
