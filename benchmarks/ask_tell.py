@@ -115,9 +115,7 @@ def show_loading(service):
     few, many = map(
         statistics.median, zip(*[(seconds(10_000), seconds(100_000)) for _ in range(3)], strict=True)
     )
-    print(
-        f"\n10,000 known results take {few:.2f} s, and 100,000 take {many:.1f} s: {many / few:.1f} times as long."
-    )
+    print(f"\n10,000 known results take {few:.2f} s, and 100,000 {many:.1f} s: {many / few:.1f} times that.")
 
 
 def main():

@@ -39,9 +39,10 @@ class Clients:
 
     def send(self, http, action, body, method="POST", path=None):
         """The same request, to either server, until one answers."""
+        path = f"/{action}" if path is None else path
         headers, start = {"Idempotency-Key": str(uuid.uuid4())}, time.perf_counter()
         while time.perf_counter() < start + 60:
-            url = f"http://127.0.0.1:{random.choice(self.ports)}{self.job}{f'/{action}' if path is None else path}"
+            url = f"http://127.0.0.1:{random.choice(self.ports)}{self.job}{path}"
             try:
                 response = http.request(method, url, json=body, headers=headers)
                 if response.status_code != 503:
