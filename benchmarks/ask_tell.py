@@ -89,9 +89,8 @@ def show_growth(mode, algorithm, points):
         rounds = [
             [(driver.rate(50, 1), driver.rate(300, 100)) for driver in drivers] for _ in range(3 * ROUNDS)
         ]
-        print(
-            f"\n| `{algorithm}`, {mode} | One point, ms | 100 points, ms | Server memory, MiB |\n|---|---|---|---|"
-        )
+        print(f"\n| `{algorithm}`, {mode} | One point, ms | 100 points, ms | Server memory, MiB |")
+        print("|---|---|---|---|")
         names = ("New", f"After {points:,} points")
         for name, host, rates in zip(names, (new, service), zip(*rounds, strict=True), strict=True):
             single, batched = map(statistics.median, zip(*rates, strict=True))
