@@ -17,5 +17,5 @@ class StorageUnavailable(Exception):
     """The database is down, locked or full. The transaction is applied whole or not at all."""
 
 
-MACHINE_FAULTS: tuple[type[Exception], ...] = (OSError, MemoryError)
+MACHINE_FAULTS = (OSError, MemoryError)
 """They say nothing of the request or the job, and may pass: the answer is a 503, and the job goes on."""
