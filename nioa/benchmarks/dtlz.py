@@ -46,8 +46,10 @@ def _sloped(rest: Floats) -> Floats:
 
 def _products(onward: Floats, aside: Floats) -> Floats:
     """The first objective multiplies every factor of `onward`; each later one turns aside a factor sooner."""
-    ones = np.ones((len(onward), 1))
-    return (np.hstack((ones, onward)).cumprod(axis=1) * np.hstack((aside, ones)))[:, ::-1]
+    products = np.ones((len(onward), onward.shape[1] + 1))
+    products[:, 1:] = onward.cumprod(axis=1)
+    products[:, :-1] *= aside
+    return products[:, ::-1]
 
 
 def _plane(place: Floats, distance: Floats) -> Floats:

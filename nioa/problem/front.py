@@ -7,11 +7,8 @@ import numpy as np
 
 from nioa.common.arrays import Bools, Floats, Ints
 from nioa.problem.judging import Judge, Results
-from nioa.problem.pareto import spread_out, undominated
+from nioa.problem.pareto import undominated
 
-ARCHIVE_SIZE = 1000
-"""The most that a built-in job keeps."""
-_THINNED_SIZE = 900
 _SORTED_AT_ONCE = 500
 """Sorting a front this small again costs less than comparing a newcomer with it."""
 _PASSES_A_SORT = 30
@@ -64,30 +61,3 @@ class Front:
         values = np.concatenate((self.later_values, values[entering]))
         kept = undominated(values)
         return replace(self, standing=standing, later_ids=ids[kept], later_values=values[kept])
-
-
-@dataclass
-class Archive:
-    """The front of a built-in job, which keeps no trials. All its objectives are minimised."""
-
-    ids: Ints
-    points: Floats
-    values: Floats
-    thinned: bool = False
-    """Whether members that none dominated were dropped for room."""
-
-    @classmethod
-    def empty(cls, variables: int, objectives: int) -> Self:
-        return cls(np.empty(0, np.int64), np.empty((0, variables)), np.empty((0, objectives)))
-
-    def admit(self, results: Results) -> Floats:
-        """Return the values of those that nothing kept dominates."""
-        values, held = np.concatenate((self.values, results.values)), len(self.values)
-        kept = np.flatnonzero(undominated(values))
-        entered = values[kept[kept >= held]]
-        if len(kept) > ARCHIVE_SIZE:
-            kept, self.thinned = kept[spread_out(values[kept], _THINNED_SIZE)], True
-        if len(entered):
-            self.ids = np.concatenate((self.ids, results.ids))[kept]
-            self.points, self.values = np.concatenate((self.points, results.points))[kept], values[kept]
-        return entered

@@ -58,7 +58,6 @@ class Hypervolume:
         return cls(reference, scales, np.zeros(_DIRECTIONS if len(reference) > MOST_EXACT else 0))
 
     def add(self, values: Floats) -> None:
-        """Values as they enter the front."""
         if len(self.reaches):
             _extend(self.reaches, (self.reference - values) / self.scales, _directions(len(self.reference)))
 

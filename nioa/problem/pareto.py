@@ -27,8 +27,9 @@ def to_unit(values: Floats, span: Floats | None = None) -> Floats:
     """In the scale where the rows of `span`, by default these, run from 0 to 1."""
     values = values.clip(-_FARTHEST, _FARTHEST)
     span = values if span is None else span.clip(-_FARTHEST, _FARTHEST)
-    least = span.min(axis=0)
-    widths = span.max(axis=0) - least
+    columns = span.T.copy()  # NumPy reduces a narrow table's columns slowly.
+    least = columns.min(axis=1)
+    widths = columns.max(axis=1) - least
     return (values - least) / np.where(widths > 1 / _FARTHEST, widths, 1.0)
 
 
@@ -43,32 +44,41 @@ def spread_out(values: Floats, count: int, converging: bool = False) -> Ints:
     When `converging`, only the objectives in which a row leads its neighbour count as distance (Li, Yang and
     Liu's shifted density), so that rows behind the others go first.
     """
-    unit = to_unit(values)
-    protected = np.zeros(len(values), bool)
+    order = values[:, 0].argsort()
+    unit, protected = to_unit(values[order]), np.zeros(len(values), bool)
     protected[bests(unit) if converging else unit.argmin(axis=0)] = True
-    return np.flatnonzero(_thin(unit, protected, count, 0.0 if converging else -np.inf))
+    return np.sort(order[_thin(unit, protected, count, 0.0 if converging else -np.inf)])
 
 
 @kernel
 def _thin(unit: Floats, protected: Bools, count: int, least_gap: float) -> Bools:
-    size = len(unit)
-    kept, room, nearest = np.ones(size, np.bool_), np.empty(size), np.full(size, -1)
+    kept, room, nearest = np.ones(len(unit), np.bool_), np.empty(len(unit)), np.full(len(unit), -1)
     dropped = -1
-    for _ in range(size - count):
-        tightest = -1
-        for i in range(size):
-            if not kept[i]:
-                continue
-            if nearest[i] == dropped:
-                room[i] = np.inf
-                for j in range(size):
-                    square = 0.0
-                    for k in range(unit.shape[1]):
-                        square += max(unit[j, k] - unit[i, k], least_gap) ** 2
-                    if square < room[i] and kept[j] and j != i:
-                        room[i], nearest[i] = square, j
+    for _ in range(len(unit) - count):
+        tightest, least = -1, np.inf
+        for i in range(len(unit)):
+            if nearest[i] == dropped and kept[i]:
+                nearest[i], room[i] = _nearest(unit, kept, i, least_gap)
                 room[i] += protected[i] * 2.0 * unit.shape[1]
-            if tightest < 0 or room[i] < room[tightest]:
-                tightest = i
-        kept[tightest], dropped = False, tightest
+            if room[i] < least:
+                tightest, least = i, room[i]
+        kept[tightest], room[tightest], dropped = False, np.inf, tightest
     return kept
+
+
+@kernel
+def _nearest(unit: Floats, kept: Bools, row: int, least_gap: float) -> tuple[int, float]:
+    """With its squared distance. Rows are in the order of the first column, so the search can end early."""
+    nearest, least = -1, np.inf
+    for step in (1, -1):
+        other = row + step
+        while 0 <= other < len(unit):
+            square = max(unit[other, 0] - unit[row, 0], least_gap) ** 2
+            if square >= least:
+                break
+            for k in range(1, unit.shape[1]):
+                square += max(unit[other, k] - unit[row, k], least_gap) ** 2
+            if square < least and kept[other]:
+                nearest, least = other, square
+            other += step
+    return nearest, least

@@ -7,15 +7,18 @@ HistoryItem = dict[str, Any]
 
 _GROWTH = 0.03
 _LINEAR_STEPS = 400
+_COSTLY = 8
 
 
-def next_mark(evaluations: int, budget: int) -> int:
+def next_mark(evaluations: int, budget: int, *, costly: bool = False) -> int:
     """When the next item is due.
 
     Marks are 3 % apart, but at most 1/400 of the budget: smooth on a log axis and on a linear one,
     and under 1,000 items for a budget of a billion. Items are only ever appended.
+    `costly` ones are further apart.
     """
-    return evaluations + 1 + int(min(evaluations * _GROWTH, budget / _LINEAR_STEPS))
+    gap = min(evaluations * _GROWTH, budget / _LINEAR_STEPS)
+    return evaluations + 1 + int(gap * _COSTLY if costly else gap)
 
 
 def ending_on(items: list[HistoryItem], evaluations: int, best_value: float | None) -> list[HistoryItem]:

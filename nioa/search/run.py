@@ -12,9 +12,8 @@ from nioa.algorithms.base import Algorithm, Problem, Suggester
 from nioa.algorithms.portfolio.staged import StagedAuto
 from nioa.common.arrays import Floats
 from nioa.common.checkpoint import from_tree, pack, to_tree, unpack
-from nioa.problem.front import Archive
-from nioa.problem.hypervolume import Hypervolume
 from nioa.problem.judging import Results, Standing, StopReason
+from nioa.search.archive import Archive
 from nioa.search.feeds import ScoredFeed, SuggestingFeed
 from nioa.search.history import HistoryItem, next_mark
 from nioa.search.plan import Plan
@@ -41,8 +40,7 @@ class Progress(Standing):
     milestone_evaluations: int | None = None
     """The evaluation that first reached the milestone."""
     archive: Archive | None = None
-    hypervolume: Hypervolume | None = None
-    """Both for a benchmark with several objectives. Any other front follows from the record of trials."""
+    """For a benchmark with several objectives. Any other front follows from the record of trials."""
 
 
 class Record(NamedTuple):
@@ -92,10 +90,7 @@ class Run:
         self._points: Floats | None = None
         self.progress = Progress(suggested=spent)
         if problem.builtin and problem.objectives > 1:
-            self.progress.archive = Archive.empty(problem.dimension, problem.objectives)
-            self.progress.hypervolume = Hypervolume.below(
-                np.array(plan.judge.worst), np.zeros(problem.objectives)
-            )
+            self.progress.archive = Archive.of(plan)
         self.history: list[HistoryItem] = []
         """The items since this object was made, or since the caller last cleared the list."""
         if tree is None:
@@ -192,8 +187,10 @@ class Run:
             progress.best = Best(point, value, violation, progress.best_score)
             if progress.best_score <= self._milestone and progress.milestone_evaluations is None:
                 progress.milestone_evaluations = before + int(np.argmax(scores <= self._milestone)) + 1
-        if progress.archive is not None and progress.hypervolume is not None:
-            progress.hypervolume.add(progress.archive.admit(results.take(np.isfinite(scores))))
+        if progress.archive is not None:
+            progress.archive.admit(
+                results if np.isfinite(scores).all() else results.take(np.isfinite(scores))
+            )
         reason = progress.stop_reason(judge)
         self.stop_reason = (
             "max_seconds" if reason == "max_evaluations" and judge is not self.plan.judge else reason
@@ -207,12 +204,14 @@ class Run:
         ):
             return
         item: HistoryItem = {"evaluations": progress.evaluations, "best_value": best.value if best else None}
-        if progress.archive is not None and progress.hypervolume is not None:
-            item["hypervolume"] = progress.hypervolume.measure(progress.archive.values)
+        if progress.archive is not None:
+            item["hypervolume"] = progress.archive.measure()
         for name, figure in self._feed.algorithm.diagnostics().items():
             item[name] = float(figure) if math.isfinite(figure) else None
         self.history.append(item)
-        progress.history_mark = next_mark(progress.evaluations, self.plan.spec.max_evaluations)
+        progress.history_mark = next_mark(
+            progress.evaluations, self.plan.spec.max_evaluations, costly=bool(progress.archive)
+        )
 
     def save(self) -> bytes:
         tree = {

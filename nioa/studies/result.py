@@ -78,8 +78,8 @@ def milestone_of(job_plan: Plan, success_error: float) -> float | None:
 def result_of(run: Run, history: list[HistoryItem], seconds: float) -> RunResult:
     """`history` is the whole run's, also from before any checkpoint."""
     plan, progress = run.plan, run.progress
-    if progress.archive is not None and len(progress.archive.ids):
-        return _front_result(run, progress.archive.values, history, seconds)
+    if progress.archive is not None and len(front := progress.archive.front().values):
+        return _front_result(run, front, history, seconds)
     if progress.best is None:
         return RunResult(evaluations=progress.evaluations, seconds=seconds, failure="every evaluation failed")
     items = ending_on(history, progress.evaluations, progress.best.value)

@@ -8,9 +8,10 @@ from gest_api.vocs import VOCS
 from nioa import minimize
 from nioa.common.errors import InvalidInput
 from nioa.gest import Generator
-from nioa.problem.front import ARCHIVE_SIZE, Front
+from nioa.problem.front import Front
 from nioa.problem.hypervolume import growth
 from nioa.problem.pareto import spread_out
+from nioa.search.archive import ARCHIVE_SIZE
 from nioa.search.plan import make_plan
 from nioa.search.run import Run
 
@@ -122,8 +123,8 @@ def test_a_built_in_run_keeps_a_bounded_archive_across_checkpoints():
         run = Run(plan, run.save())
         run.step()
         history += run.history
-        assert len(run.progress.archive.ids) <= ARCHIVE_SIZE
-    archive, volumes = run.progress.archive, [item["hypervolume"] for item in history]
+        assert len(run.progress.archive.front().ids) <= ARCHIVE_SIZE
+    archive, volumes = run.progress.archive.front(), [item["hypervolume"] for item in history]
     assert archive.thinned and not moocore.any_dominated(archive.values, keep_weakly=True)
     np.testing.assert_array_equal(plan.benchmark(archive.points), archive.values)
     assert volumes == sorted(volumes) and volumes[-1] > 0.95 * (1.1**3 - np.pi / 6)

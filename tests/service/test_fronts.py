@@ -103,7 +103,7 @@ def test_without_worst_values_the_reference_lies_just_beyond_the_front(server):
 
 
 def test_a_built_in_job_gives_its_archive(server):
-    job = create(server, {"benchmark": "zdt1", "dimension": 3})
+    job = create(server, {"benchmark": "zdt1", "dimension": 3}, max_evaluations=8000)
     ended, front = server.worked_to_end(job), server.get(f"{job}/front")
     values = [item["values"] for item in front["items"]]
     assert (ended["status"], ended["best"], ended["front_size"]) == ("succeeded", None, len(values))

@@ -36,7 +36,10 @@ def test_figures_are_those_of_the_runs_front(study):
     run = Run(make_plan(report.cells[1].job | {"seed": report.cells[1].seeds[2]}))
     while run.stop_reason is None:
         run.step()
-    front, true_front = run.progress.archive.values, find_benchmark("zdt1").instantiate().trade_off.front()
+    front, true_front = (
+        run.progress.archive.front().values,
+        find_benchmark("zdt1").instantiate().trade_off.front(),
+    )
     assert report.cells[1].values[2] == moocore.hypervolume(front, ref=1.1)
     assert report.igd_plus.cells[1].values[2] == moocore.igd_plus(front, true_front)
     assert build_curves(*study).items[1].median[-1] == pytest.approx(report.cells[1].median)

@@ -127,15 +127,15 @@ class Emoa(Suggester[EmoaParameters, EmoaState]):
             rows = chosen == number
             children[rows] = OPERATORS[number](rng, family._make(part[rows] for part in family))
         children = with_inherited_categories(self.problem, children, family.parents, family.strangers[:, 0])
-        return self._mutate(children.clip(-1.0, 1.0), family.parents, chosen)
-
-    def _mutate(self, children: Floats, parents: Floats, chosen: Ints) -> Floats:
-        rng, dimension = self.rng, self.problem.dimension
-        where = rng.random(children.shape) < (chosen[:, np.newaxis] == 0) * 0.5 / dimension
-        snapped = self.problem.space.snap(children) if any(self.problem.levels) else children
-        copies = np.flatnonzero(np.isclose(snapped, parents, rtol=0, atol=1e-12).all(axis=1))
-        where[copies, rng.integers(dimension, size=len(copies))] = True
-        return mutated(self.problem, rng, children, where, rng.choice(_MUTATION_INDICES, where.sum()))
+        chances = (chosen == 0) * 0.5 / self.problem.dimension
+        return mutated(
+            self.problem,
+            rng,
+            children.clip(-1.0, 1.0),
+            family.parents,
+            chances,
+            rng.choice(_MUTATION_INDICES, count),
+        )
 
     def _parents(self, unit: Floats, count: int) -> Ints:
         rng, violations = self.rng, self.state.members.violations()
@@ -168,7 +168,7 @@ class Emoa(Suggester[EmoaParameters, EmoaState]):
             )
         pool = state.members.join(children)
         kept = _survivors(pool, size)
-        replaced = np.bincount(kept, minlength=len(pool))[: len(state.members)] == 0
+        replaced = np.flatnonzero(np.bincount(kept, minlength=len(pool))[: len(state.members)] == 0)
         elders = state.elders.join(state.members.take(replaced))
         state.members, state.elders = pool.take(kept), elders.take(np.arange(len(elders))[-size:])
 

@@ -9,6 +9,7 @@ from nioa.algorithms.base import MAX_POPULATION, Observations, Probability, Prob
 from nioa.algorithms.fronts.population import SEVERAL, Members, scattered, solutions
 from nioa.algorithms.fronts.variation import crossed, mutated, with_inherited_categories
 from nioa.common.arrays import Floats, Ints
+from nioa.common.compiled import kernel
 from nioa.common.validation import Model
 from nioa.problem.pareto import layers
 
@@ -33,16 +34,28 @@ class NsgaState:
 
 def crowding_distances(values: Floats, layer: Ints) -> Floats:
     """The half perimeter of the box between each row's neighbours in its layer; infinite at the ends."""
-    distances = np.zeros(len(values))
-    sizes = np.bincount(layer)
-    lasts = sizes.cumsum() - 1
-    firsts = lasts - sizes + 1
-    for column in values.T:
-        order = np.lexsort((column, layer))
-        ordered, gaps = column[order], np.empty(len(column))
-        gaps[1:-1] = ordered[2:] - ordered[:-2]
-        gaps[firsts] = gaps[lasts] = np.inf
-        distances[order] += gaps / np.maximum(ordered[lasts] - ordered[firsts], 1e-150).repeat(sizes)
+    return _crowd(values, layer, values.T.argsort())
+
+
+@kernel
+def _crowd(values: Floats, layer: Ints, orders: Ints) -> Floats:
+    count = len(values)
+    distances = np.zeros(count)
+    for k in range(len(orders)):
+        gaps, first, last = np.full(count, np.inf), np.full(count, -1), np.full(count, -1)
+        for row in orders[k]:
+            previous = last[layer[row]]
+            if previous < 0:
+                first[layer[row]] = row
+            else:
+                gaps[row] = values[row, k] - values[previous, k]
+                gaps[previous] += gaps[row]
+            last[layer[row]] = row
+        for row in range(count):
+            low, high = first[layer[row]], last[layer[row]]
+            distances[row] += (
+                np.inf if row == high else gaps[row] / max(values[high, k] - values[low, k], 1e-150)
+            )
     return distances
 
 
@@ -72,29 +85,28 @@ class Nsga(Suggester[NsgaParameters, NsgaState]):
         vectors, settings, rng = self.state.members.vectors, self.parameters, self.rng
         if len(vectors) < max(settings.population_size // 2, 2):
             return scattered(self.problem, rng, len(ids))
-        parents, mates = vectors[self._tournaments(2 * len(ids))].reshape(2, len(ids), -1)
-        shares = 0.5 * (rng.random((len(ids), 1)) < settings.crossover_probability)
+        # Members are in order, so the lower row wins a binary tournament.
+        parents, mates = vectors[np.minimum(*rng.integers(len(vectors), size=(2, 2, len(ids))))]
+        shares = 0.5 * (rng.random(len(ids)) < settings.crossover_probability)
         children = crossed(rng, parents, mates, settings.crossover_index, shares)
         children = with_inherited_categories(self.problem, children, parents, mates)
-        where = rng.random(children.shape) < settings.mutation_probability
-        # A copy of its parent would waste an evaluation.
-        copies = np.flatnonzero((children == parents).all(axis=1) & ~where.any(axis=1))
-        where[copies, rng.integers(self.problem.dimension, size=len(copies))] = True
-        return mutated(self.problem, rng, children, where, settings.mutation_index)
-
-    def _tournaments(self, count: int) -> Ints:
-        """Binary ones, which every member enters equally often."""
-        size = len(self.state.members)
-        entrants = np.concatenate([self.rng.permutation(size) for _ in range(-(-2 * count // size))])
-        return entrants[: 2 * count].reshape(count, 2).min(axis=1)
+        return mutated(
+            self.problem,
+            rng,
+            children,
+            parents,
+            settings.mutation_probability or 0.0,
+            settings.mutation_index,
+        )
 
     def observe(self, seen: Observations) -> None:
         pool = self.state.members.join(Members.of(self.problem, solutions(seen)))
         violations = pool.violations()
         layer, room = np.zeros(len(pool), np.int64), np.zeros(len(pool))
-        if (feasible := violations == 0).any():
-            layer[feasible] = layers(pool.values[feasible])
-            room[feasible] = crowding_distances(pool.values[feasible], layer[feasible])
+        feasible = np.flatnonzero(violations == 0)
+        values = pool.values.take(feasible, axis=0)
+        layer[feasible] = ranks = layers(values)
+        room[feasible] = crowding_distances(values, ranks)
         self.state.members = pool.take(
             np.lexsort((-room, layer, violations))[: self.parameters.population_size]
         )

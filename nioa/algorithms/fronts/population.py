@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from nioa.algorithms.base import Observations, Problem
-from nioa.common.arrays import Bools, Floats, Ints
+from nioa.common.arrays import Floats, Ints
 from nioa.problem.spec import MAX_OBJECTIVES
 
 SEVERAL = range(2, MAX_OBJECTIVES + 1)
@@ -29,6 +29,8 @@ class Members:
     def of(cls, problem: Problem, seen: Observations) -> Self:
         """`seen` must hold only `solutions`."""
         values, worst = seen.values.clip(-_LARGEST, _LARGEST), np.array(problem.worst)
+        if not len(problem.limits) and min(problem.worst) == np.inf:
+            return cls(seen.vectors, values, seen.constraints)
         limited = np.flatnonzero(np.isfinite(worst))
         excesses = np.hstack((problem.limits.excess(seen.constraints), values[:, limited] - worst[limited]))
         return cls(seen.vectors, values, excesses.clip(0.0, _LARGEST))
@@ -36,8 +38,8 @@ class Members:
     def __len__(self) -> int:
         return len(self.vectors)
 
-    def take(self, rows: Ints | Bools) -> Self:
-        return type(self)(self.vectors[rows], self.values[rows], self.excesses[rows])
+    def take(self, rows: Ints) -> Self:
+        return type(self)(*(table.take(rows, axis=0) for table in (self.vectors, self.values, self.excesses)))
 
     def join(self, others: Self) -> Self:
         pairs = (self.vectors, others.vectors), (self.values, others.values), (self.excesses, others.excesses)
@@ -45,7 +47,8 @@ class Members:
 
     def violations(self) -> Floats:
         """Each constraint counts in its own scale: the mean of the members' excesses over it."""
-        missed = self.excesses > 0
+        if not (missed := self.excesses > 0).any():
+            return np.zeros(len(self))
         scales = np.maximum(self.excesses.sum(axis=0) / np.maximum(missed.sum(axis=0), 1), 1 / _LARGEST)
         return np.maximum(self.excesses / scales, missed / _LARGEST).sum(axis=1)
 

@@ -1,8 +1,8 @@
 """The limits on what one request may ask of the service."""
 
 from nioa.common.errors import InvalidInput
-from nioa.problem.front import ARCHIVE_SIZE
 from nioa.problem.spec import Objective
+from nioa.search.archive import ARCHIVE_SIZE
 from nioa.search.plan import Plan
 from nioa.service.settings import Settings, variable_name
 
@@ -41,7 +41,7 @@ def admit(settings: Settings, plan: Plan) -> None:
     # The driver holds a generation in the user's variables too, fixed ones included.
     points = 4 * 8 * max(population, initial) * len(plan.space.lower)
     if plan.problem.builtin and plan.problem.objectives > 1:
-        points += 4 * 8 * ARCHIVE_SIZE * len(plan.space.lower)
+        points += 6 * 8 * ARCHIVE_SIZE * len(plan.space.lower)
     memory = plan.algorithm.memory(plan.problem, plan.parameters) + points
     what = f"bytes of memory, for {plan.algorithm.name} with {len(plan.space.lower):,} variables,"
     check_limit(settings, "max_job_bytes", memory, field, what)

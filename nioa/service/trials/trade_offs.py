@@ -7,8 +7,9 @@ from typing import Any, cast
 import numpy as np
 from sqlalchemy import Connection
 
-from nioa.problem.front import ARCHIVE_SIZE, contenders
+from nioa.problem.front import contenders
 from nioa.problem.hypervolume import growth, reference_for
+from nioa.search.archive import ARCHIVE_SIZE
 from nioa.search.history import HistoryItem
 from nioa.search.plan import Plan
 from nioa.service.jobs.progress import read_front

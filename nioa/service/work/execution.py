@@ -163,14 +163,13 @@ class _Attempt:
     def _store_front(self, connection: Connection, run: Run, *, however_large: bool) -> dict[str, Any]:
         """Return the columns that describe it."""
         archive = run.progress.archive
-        if (
-            archive is None
-            or self._claim.study
-            or (archive.points.nbytes > _SMALL_BYTES and not however_large)
-        ):
+        if archive is None or self._claim.study is not None:
             return {}
-        write_front(connection, self._job.number, to_tree(archive))
-        return {"front_size": len(archive.ids)}
+        if archive.members.points.nbytes > _SMALL_BYTES and not however_large:
+            return {}
+        front = archive.front()
+        write_front(connection, self._job.number, to_tree(front))
+        return {"front_size": len(front.ids)}
 
     def _save(self, run: Run, *, with_checkpoint: bool) -> None:
         checkpoint = run.save() if with_checkpoint else None
