@@ -52,10 +52,8 @@ class _Notes(logging.Handler):
 def show_warnings_plainly() -> None:
     """Without the source lines and timestamps that are meant for programmers."""
     warnings.showwarning = lambda message, *_place, **_more: note(f"warning: {message}")
-    for name, level in (("nioa.client", logging.WARNING), ("nioa.compiling", logging.INFO)):
-        logger = logging.getLogger(name)
+    for logger in map(logging.getLogger, ("nioa.client", "nioa.compiling")):
         logger.handlers, logger.propagate = [_Notes()], False
-        logger.setLevel(level)
 
 
 @contextmanager

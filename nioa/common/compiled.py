@@ -10,6 +10,8 @@ from numba.core import event
 
 from nioa.common.code_cache import ForgivingCache
 
+logger = logging.getLogger("nioa.compiling")
+
 F = TypeVar("F", bound=Callable[..., Any])
 
 
@@ -21,7 +23,7 @@ class _Announcer(event.Listener):
     def on_start(self, started: Any) -> None:
         if not self.announced and started.data["dispatcher"].py_func.__module__.startswith("nioa."):
             self.announced = True
-            logging.getLogger("nioa.compiling").info("Compiling for this machine. Later runs start at once.")
+            logger.warning("nioa is compiling for this machine, which takes some seconds, once only")
 
     def on_end(self, _ended: Any) -> None:
         pass

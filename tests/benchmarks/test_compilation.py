@@ -51,6 +51,7 @@ def start(site, *names):
     report = json.loads(result.stdout)
     assert Path(report["file"]).is_relative_to(site)
     assert report["idle"]
+    assert result.stderr.count("is compiling") == bool(report["compiled"])
     return report
 
 
