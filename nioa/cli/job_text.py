@@ -1,5 +1,6 @@
 """A job's progress and results, in the user's names and units."""
 
+import json
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -75,9 +76,14 @@ def results(job: Data) -> Fields:
     return fields
 
 
+def as_declared(value: object) -> object:
+    """Null and the booleans as a spec spells them."""
+    return json.dumps(value) if value is None or isinstance(value, bool) else value
+
+
 def point(trial: Data) -> str:
     if variables := trial.get("variables"):
-        return as_text({name: "null" if value is None else value for name, value in variables.items()})
+        return as_text({name: as_declared(value) for name, value in variables.items()})
     return as_text(trial["x"])
 
 

@@ -8,8 +8,10 @@ import typer
 from nioa.cli import job_text
 from nioa.cli.output import AsJson, Id, Url, note, print_json, print_table, write_output
 from nioa.cli.servers import connect
-from nioa.client import Client
+from nioa.client import Client, Job
 from nioa.client.connection import to_json
+from nioa.common.errors import InvalidInput
+from nioa.worksheets import write_worksheet
 
 Name = Annotated[str | None, typer.Argument(help="Show this one, with its parameters.")]
 Output = Annotated[Path | None, typer.Option("--output", "-o", help="A file; by default standard output.")]
@@ -54,7 +56,7 @@ def export(
     url: Url = None,
     as_json: AsJson = False,
 ) -> None:
-    """Write a job's trials or history as CSV."""
+    """Write a job's trials or history as CSV, or its trials as a worksheet to FILE.xlsx."""
     with connect(url) as client:
         job = client.job(id)
         table = table or ("history" if "benchmark" in job["objective"] else "trials")
@@ -63,17 +65,26 @@ def export(
                 to_json(job.history() if table == "history" else list(job.trials())).encode(), output
             )
         else:
-            _write_csv(job.csv(table), output)
+            _write_table(job, table, output)
 
 
-def _write_csv(text: str, output: Path | None) -> None:
-    # Without a byte-order mark, Excel reads a file in the local code page.
-    write_output(text.encode("utf-8-sig" if output else "utf-8"), output)
+def _write_table(job: Job, table: Literal["history", "trials", "front"], output: Path | None) -> None:
+    if output is None or output.suffix.lower() != ".xlsx":
+        # Without a byte-order mark, Excel reads a file in the local code page.
+        write_output(job.csv(table).encode("utf-8-sig" if output else "utf-8"), output)
+    elif table == "history" or "benchmark" in job["objective"]:
+        raise InvalidInput(
+            "--output", "only the trials of your own objective make a workbook; name a .csv file"
+        )
+    else:
+        write_output(
+            write_worksheet(job.data, job.front() if table == "front" else job.trials(), "xlsx"), output
+        )
 
 
 def front(
     id: Id,
-    as_csv: Annotated[bool, typer.Option("--csv", help="Print CSV, as --output writes.")] = False,
+    as_csv: Annotated[bool, typer.Option("--csv", help="Print CSV.")] = False,
     output: Output = None,
     url: Url = None,
     as_json: AsJson = False,
@@ -84,7 +95,7 @@ def front(
         if as_json:
             write_output(to_json(job.front()).encode(), output)
         elif as_csv or output:
-            _write_csv(job.csv("front"), output)
+            _write_table(job, "front", output)
         elif trials := job.front():
             print_table(*job_text.front_table(job["objective"], trials))
         else:

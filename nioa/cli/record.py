@@ -61,9 +61,11 @@ def in_words(chiefly: str, changes: Changes) -> str:
         "{} rows were recorded before": changes.unchanged,
         "{} of them have other further outputs, which --correct records": changes.passed_over,
         "{} rows are not complete yet": changes.waiting,
+        "further outputs: {}": ", ".join(dict.fromkeys(changes.further_columns)),
         f"the file {LEGACY_REMARK}": changes.guessed_encoding,
     }
-    return "; ".join([chiefly, *(words.format(count) for words, count in counts.items() if count)]) + "."
+    parts = [words.format(count) for words, count in counts.items() if count]
+    return "; ".join([chiefly, *parts]) + "."
 
 
 def report(job: Job, done: str, as_json: bool) -> None:

@@ -29,7 +29,7 @@ _LAST_CALL_SECONDS = 5
 
 
 def run(
-    words: Annotated[list[str] | None, typer.Argument(metavar="[SPEC] [-- COMMAND...]")] = None,
+    words: Annotated[list[str] | None, typer.Argument(metavar="SPEC -- COMMAND")] = None,
     parallel: Annotated[
         int | None, typer.Option(min=1, show_default="1", help="Evaluations at once.")
     ] = None,
@@ -50,8 +50,9 @@ def run(
 ) -> None:
     """Start a program once a point, until the job ends, then print the job as JSON.
 
-    The program is COMMAND, or that of the spec's `run` section, which can also fill in input files and
-    read outputs. {name} in an argument becomes that variable. With no server named, none is needed.
+    Write `nioa run SPEC`, or `nioa run SPEC -- COMMAND...`.
+    The spec's `run` section can give the command, fill in decks and read outputs.
+    {name} in an argument becomes that variable. No server is needed.
     """
     from nioa.cli.program.checking import check_program
     from nioa.cli.program.driving import drive

@@ -43,6 +43,7 @@ class Changes:
     """Rows that the job already has."""
     passed_over: int = 0
     """Of those, the rows whose further outputs differ, which only a correction records."""
+    further_columns: list[str] = field(default_factory=list)
     guessed_encoding: bool = False
 
 
@@ -83,6 +84,7 @@ class _Reader:
     def read(self, table: Table) -> None:
         settings = Settings(self._job["objective"], table)
         self.changes.guessed_encoding |= table.guessed_encoding
+        self.changes.further_columns += table.columns.further
         for row in table.rows:
             if not holds_data(table, row):
                 continue

@@ -33,6 +33,12 @@ def result_headings(objective: Mapping[str, Any]) -> list[str]:
     ]
 
 
+def further_headings(names: Sequence[str], objective: Mapping[str, Any]) -> list[str]:
+    declared = [*Declared.of(objective).names, *(variable["name"] for variable in variables_of(objective))]
+    taken = {*OWN, *_EXPORTED, *map(heading_key, declared)}
+    return [f"outputs.{name}" if heading_key(_UNIT.sub("", name)) in taken else name for name in names]
+
+
 def setting_headings(objective: Mapping[str, Any]) -> list[str]:
     """Prefixed if one could be taken for another column."""
     variables, others = variables_of(objective), {*OWN, *map(heading_key, Declared.of(objective).names)}

@@ -89,7 +89,11 @@ def test_a_new_job_starts_from_a_file_an_export_or_a_job(nioa, job, embedded):
     Path("known.csv").write_text(KNOWN)
     nioa("add", job.id, "known.csv")
     nioa("export", job.id, "-o", "export.csv")
-    for source in (("--known", "known.csv"), ("--known", "export.csv"), ("--from-job", job.id[:10])):
+    nioa("export", job.id, "-o", "export.xlsx")
+    nioa("tell", job.id, "export.xlsx", "--correct")
+    assert "2 rows were recorded before" in nioa.said
+    files = [("--known", name) for name in ("known.csv", "export.csv", "export.xlsx")]
+    for source in [*files, ("--from-job", job.id[:10])]:
         new = json.loads(nioa("submit", "-", "--json", *source, given=external(objective=BRACKET)))
         assert (new["known_results"], new["evaluations"]) == (2, 0)
         assert new["best"]["outputs"] == {"stiffness": 910, "frequency": 50.1, "lot": "A"}

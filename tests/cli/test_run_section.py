@@ -98,7 +98,7 @@ def test_a_template_keeps_its_bytes_and_spells_values_as_commands_do(tmp_path):
     values = {"a": None, "b": True, "range": 4, "text": "{{ a }}"}
     Template(tmp_path, "deck", values).write(values, tmp_path / "trial")
     assert (tmp_path / "trial/deck").read_bytes() == b"\xb0C null true 2.0 {{ a }}\r\n"
-    (tmp_path / "deck").write_text("{{ a / 2 }}")
+    (tmp_path / "deck").write_text("{% if b %}{% set c = 1 %}{% endif %}{{ c }} {{ a / 2 }}")
     with pytest.raises(InvalidInput, match="if a is not none"):
         Template(tmp_path, "deck", values).render(values)
 

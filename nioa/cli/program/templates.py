@@ -1,7 +1,6 @@
 """Input decks, rendered with Jinja. All but the placeholders stays byte for byte."""
 
 import codecs
-import json
 import math
 from collections.abc import Collection, Mapping
 from pathlib import Path
@@ -10,6 +9,7 @@ from typing import Any
 from jinja2 import StrictUndefined, TemplateError, TemplateSyntaxError, meta, nodes
 from jinja2.sandbox import SandboxedEnvironment
 
+from nioa.cli.job_text import as_declared
 from nioa.common.errors import InvalidInput, quote, suggest
 
 _FUNCTIONS = {"abs": abs, "min": min, "max": max} | {
@@ -22,10 +22,6 @@ class Undefined(Exception):
     """The template's arithmetic has no value at this point, which fails the point and not the run."""
 
 
-def _as_in_commands(value: Any) -> Any:
-    return json.dumps(value) if value is None or isinstance(value, bool) else value
-
-
 class Template:
     def __init__(self, folder: Path, name: str, known: Collection[str]) -> None:
         self.name = name
@@ -36,7 +32,7 @@ class Template:
             undefined=StrictUndefined,
             keep_trailing_newline=True,
             newline_sequence="\r\n" if "\r\n" in text else "\n",
-            finalize=_as_in_commands,
+            finalize=as_declared,
         )
         environment.globals |= {name: function for name, function in _FUNCTIONS.items() if name not in known}
         try:
@@ -46,8 +42,13 @@ class Template:
         except TemplateSyntaxError as error:
             cure = "put text that only looks like Jinja between {% raw %} and {% endraw %}"
             raise InvalidInput(f"{name}, line {error.lineno}", f"{error.message}; {cure}") from None
+        # Jinja counts a name that is set under a condition as coming from outside.
+        unknown = self.names - {
+            *known,
+            *(node.name for node in tree.find_all(nodes.Name) if node.ctx == "store"),
+        }
         for node in tree.find_all(nodes.Name):
-            if node.name in self.names and node.name not in known:
+            if node.name in unknown:
                 cause = f"{quote(node.name)} is no variable; {suggest(node.name, known)}"
                 raise InvalidInput(f"{name}, line {node.lineno}", cause)
 
