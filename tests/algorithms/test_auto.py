@@ -8,6 +8,7 @@ from nioa import minimize
 from nioa.algorithms.portfolio import auto
 from nioa.search.plan import make_plan
 from nioa.search.run import Run
+from nioa.search.seen import SeenInMemory
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -33,12 +34,13 @@ def bowl(points):
 
 
 def generations(plan, objective=bowl, restore_every=None):
-    run, asked = Run(plan), []
+    seen = SeenInMemory()
+    run, asked = Run(plan, seen=seen), []
     while run.stop_reason is None:
         asked.append(run.ask())
         run.tell(objective(asked[-1]))
         if restore_every and len(asked) % restore_every == 0:
-            run = Run(plan, run.save())
+            run = Run(plan, run.save(), seen=seen)
     return asked
 
 

@@ -89,6 +89,16 @@ def draw_controls(stream: Stream, factor_centres: Floats, rate_centres: Floats) 
     return factors, rates
 
 
+@kernel
+def recall_controls(stream: Stream, size: int, memory: Floats) -> tuple[Floats, Floats]:
+    """SHADE's controls, drawn around a random column of a row of factors and a row of rates."""
+    factors, rates = np.empty(size), np.empty(size)
+    for i in range(size):
+        slot = index_below(stream, memory.shape[1])
+        factors[i], rates[i] = memory[0, slot], memory[1, slot]
+    return draw_controls(stream, factors, rates)
+
+
 def extend_archive(rng: np.random.Generator, archive: Floats, beaten: Floats, capacity: int) -> Floats:
     """Add the parents that lost, and drop random members beyond the capacity."""
     archive = np.concatenate((archive, beaten))

@@ -106,13 +106,22 @@ class Cma:
         """The mean as a point of the box."""
         return fold(self.mean[np.newaxis])[0] if self.bounded else self.mean.copy()
 
+    def reshape(self, covariance: Floats) -> None:
+        """Give the samples this covariance."""
+        self.step, self.covariance = math.sqrt(covariance.trace()), covariance / covariance.trace()
+        self._renew_axes()
+
+    @property
+    def degenerate(self) -> bool:
+        """Whether the step has vanished, or the shape is as thin as it can be."""
+        return bool(self.step < _CONVERGED_STEP or self.lengths[0] ** 2 * _MAX_CONDITION < 2)
+
     @property
     def converged(self) -> bool:
-        """Whether the step has vanished, the shape has degenerated, or the scores are level or stagnant."""
+        """Whether it is `degenerate`, or the scores are level or stagnant."""
         n, size = len(self.mean), self.population_size
         return bool(
-            self.step < _CONVERGED_STEP
-            or self.lengths[0] ** 2 * _MAX_CONDITION < 2
+            self.degenerate
             or self.generation - self.last_change > 10 + 30 * n / size
             or self.generation - self.last_improvement > 100 + 100 * n**1.5 / size
         )

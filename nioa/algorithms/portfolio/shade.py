@@ -6,9 +6,9 @@ import numpy as np
 from pydantic import Field
 
 from nioa.algorithms.base import MAX_POPULATION, Probability, Problem
-from nioa.algorithms.differential.operators import current_to_pbest_1, draw_controls, extend_archive
+from nioa.algorithms.differential.operators import current_to_pbest_1, extend_archive, recall_controls
 from nioa.algorithms.differential.skeleton import DeParameters, DeState, DifferentialEvolution
-from nioa.algorithms.draws import Stream, index_below
+from nioa.algorithms.draws import Stream
 from nioa.common.arrays import Bools, Floats
 from nioa.common.compiled import kernel
 from nioa.common.errors import InvalidInput
@@ -67,7 +67,7 @@ class LShade(DifferentialEvolution[LShadeParameters, LShadeState]):
 
     def mutate(self, stream: Stream) -> tuple[Floats, Floats]:
         state, size = self.state, len(self.state.scores)
-        state.factors, state.rates = _recall(stream, size, state.memory)
+        state.factors, state.rates = recall_controls(stream, size, state.memory)
         elite = state.scores.argsort(kind="stable")[: max(2, round(self.parameters.elite_share * size))]
         pool = np.concatenate((state.population, state.archive))
         return current_to_pbest_1(stream, pool, elite, state.factors), state.rates
@@ -92,15 +92,6 @@ class LShade(DifferentialEvolution[LShadeParameters, LShadeState]):
     def diagnostics(self) -> dict[str, float]:
         factor, rate = self.state.memory.mean(axis=1)
         return {"scale_factor": factor, "crossover_rate": rate, "population_size": len(self.state.scores)}
-
-
-@kernel
-def _recall(stream: Stream, size: int, memory: Floats) -> tuple[Floats, Floats]:
-    factors, rates = np.empty(size), np.empty(size)
-    for i in range(size):
-        slot = index_below(stream, memory.shape[1])
-        factors[i], rates[i] = memory[0, slot], memory[1, slot]
-    return draw_controls(stream, factors, rates)
 
 
 @kernel

@@ -1,0 +1,165 @@
+"""CMA-ES and differential evolution by turns, each until it has nothing more to find."""
+
+import math
+from dataclasses import dataclass, field
+
+from nioa.algorithms.base import Observations, Problem, Suggester
+from nioa.algorithms.covariance import covariance_memory
+from nioa.algorithms.differential.steady_de import SteadyDe
+from nioa.algorithms.evolution.cma import Cma, default_population_size
+from nioa.algorithms.evolution.steady_cma import SteadyCma
+from nioa.algorithms.ledger import Ledger
+from nioa.algorithms.portfolio.elites import Elites, capacity, shaped_like
+from nioa.algorithms.portfolio.legs import MAX_MATRIX_DIMENSION, Leg, choose_legs
+from nioa.algorithms.portfolio.sampling import whole_batches
+from nioa.common.arrays import Floats, Ints
+from nioa.common.validation import Model
+
+_LEVEL_SCORES = 1e-13
+_FEWEST_ROUNDS = 10
+
+
+class CmaDeParameters(Model):
+    """None: the sizes and shares follow from the problem."""
+
+
+@dataclass
+class CmaDeState:
+    elites: Elites | None = None
+    """Results from elsewhere, from which the next leg starts."""
+    cma: SteadyCma | None = None
+    de: SteadyDe | None = None
+    ledger: Ledger = field(default_factory=Ledger)
+    legs: int = 0
+    """How many of the sequence have begun."""
+    suggested: int = 0
+    leg_end: int = 0
+    first_id: int = 0
+    """Results below it are stragglers of earlier legs."""
+    next_id: int = 0
+    calm_rounds: int = 0
+    out: int = 0
+    best_score: float = math.inf
+    leg_holds_best: bool = False
+
+
+class CmaDe(Suggester[CmaDeParameters, CmaDeState]):
+    name = "cma-de"
+    summary = "CMA-ES and differential evolution by turns, taking each result as it comes; for large budgets."
+    reference = "A portfolio; see docs/algorithms/populations.md"
+    Parameters = CmaDeParameters
+    State = CmaDeState
+
+    @classmethod
+    def largest_generation(cls, problem: Problem, parameters: CmaDeParameters) -> int:
+        return whole_batches(max(leg.size for leg in choose_legs(problem)), problem.parallel)
+
+    @classmethod
+    def memory(cls, problem: Problem, parameters: CmaDeParameters) -> int:
+        n, width = problem.dimension, problem.dimension + len(problem.limits) + 8
+        rows = 24 * cls.largest_generation(problem, parameters) + 4 * capacity(n)
+        return 8 * rows * width + (covariance_memory(n) if n <= MAX_MATRIX_DIMENSION else 0)
+
+    def initial_state(self) -> CmaDeState:
+        return CmaDeState()
+
+    def generation_size(self) -> int:
+        return whole_batches(self._search().size, self.problem.parallel)
+
+    def suggest(self, ids: Ints, pending: Floats) -> Floats:
+        state = self.state
+        state.out = len(pending)
+        vectors, notes = self._search().suggest(self.problem, self.rng, len(ids), state.out)
+        state.ledger.add(ids, notes, state.out)
+        state.suggested, state.next_id = state.suggested + len(ids), int(ids[-1]) + 1
+        return vectors
+
+    def observe(self, seen: Observations) -> None:
+        state = self.state
+        own, notes = state.ledger.claim(seen.ids)
+        others, seen = (None, seen) if own is None else (seen.take(~own), seen.take(own))
+        if len(notes) and (search := state.cma or state.de):
+            if (lowest := float(seen.scores.min())) < state.best_score:
+                state.best_score, state.leg_holds_best = lowest, True
+            rounds = search.rounds
+            search.observe(self.problem, self.rng, seen, notes)
+            if search.rounds > rounds and self._is_done(search):
+                self._hand_over()
+        if others is not None:
+            self._observe_others(others)
+
+    def _observe_others(self, seen: Observations) -> None:
+        """A result from elsewhere that beats all others ends the leg, so that the next starts from it."""
+        state = self.state
+        foreign, best = seen.take(seen.ids >= state.first_id), state.best_score
+        state.best_score = float(seen.scores.min(initial=best, where=~seen.outside))
+        leads = foreign.scores.min(initial=best, where=~foreign.outside) < best
+        if leads or (len(foreign.ids) and not (state.cma or state.de) and not state.legs):
+            state.elites = state.elites or Elites.none(self.problem)
+            state.elites.admit(foreign)
+        if leads:
+            self._end_leg()
+
+    def _is_done(self, search: SteadyCma | SteadyDe) -> bool:
+        """Whether it has converged or stalled, or is closing in on a point worse than the best."""
+        state = self.state
+        negligible = max(_LEVEL_SCORES * abs(search.lowest), 0.005 * (search.lowest - state.best_score))
+        state.calm_rounds = 0 if search.spread > negligible else state.calm_rounds + 1
+        calm = state.calm_rounds >= 3 and search.rounds >= _FEWEST_ROUNDS
+        return calm or search.stalled or state.suggested >= state.leg_end
+
+    def _hand_over(self) -> None:
+        state, problem, de = self.state, self.problem, self.state.de
+        polish = (
+            de
+            and state.leg_holds_best
+            and state.calm_rounds < 3
+            and problem.dimension <= MAX_MATRIX_DIMENSION
+            and not all(problem.levels)
+        )
+        self._end_leg()
+        if polish and de:
+            vectors, size = de.pool[: de.size + de.archived], default_population_size(problem.dimension)
+            state.cma = SteadyCma.start(
+                problem, shaped_like(problem, vectors, vectors[de.scores.argmin()], size)
+            )
+            state.leg_end = state.suggested + (problem.budget - state.suggested) // 2
+
+    def _end_leg(self) -> None:
+        state = self.state
+        state.cma, state.de, state.ledger, state.first_id = None, None, Ledger(), state.next_id
+        state.calm_rounds, state.leg_holds_best = 0, False
+
+    def _search(self) -> SteadyCma | SteadyDe:
+        return self.state.cma or self.state.de or self._begin_leg()
+
+    def _begin_leg(self) -> SteadyCma | SteadyDe:
+        state, problem, legs = self.state, self.problem, choose_legs(self.problem)
+        elites, state.elites = state.elites if state.elites and state.elites.offered else None, None
+        leg = legs[0 if elites else state.legs % len(legs)]
+        budget = max(math.ceil(leg.share * (problem.budget - state.suggested)), 1)
+        state.legs, state.leg_end = state.legs + (not elites), state.suggested + budget
+        if leg.method == "cma":
+            state.cma = SteadyCma.start(problem, self._distribution(leg, elites))
+            return state.cma
+        state.de = SteadyDe.start(problem, max(leg.size, problem.parallel), budget)
+        if elites:
+            state.de.enrol(problem, elites.best(leg.size // 2))
+        return state.de
+
+    def _distribution(self, leg: Leg, elites: Elites | None) -> Cma:
+        problem = self.problem
+        if elites:
+            vectors = elites.vectors[: max(elites.offered // 4, 1)]
+            return shaped_like(problem, vectors, vectors[0], leg.size)
+        if problem.rules is not None:
+            vectors = problem.rules.sample(self.rng, capacity(problem.dimension))
+            return shaped_like(
+                problem, vectors, vectors[0] if self.state.suggested else vectors.mean(axis=0), leg.size
+            )
+        centre = 0.8 * self.uniform_points(1)[0] * bool(self.state.suggested)
+        return Cma.start(centre, 0.4, leg.size, bounded=problem.bounded)
+
+    def diagnostics(self) -> dict[str, float]:
+        search = self.state.cma or self.state.de
+        return {"stage": max(self.state.legs, 1), "population_size": search.size if search else math.nan}

@@ -1,0 +1,45 @@
+"""Which searches `cma-de` runs on a problem, in which order, and with what share of the budget."""
+
+import math
+from typing import Literal, NamedTuple
+
+from nioa.algorithms.base import Problem
+from nioa.algorithms.evolution.cma import default_population_size
+
+MAX_MATRIX_DIMENSION = 200
+"""Beyond it, a covariance matrix costs more time than it is worth."""
+_MAX_POPULATION, _MAX_POPULATION_NUMBERS = 1000, 500_000
+_GENEROUS_BUDGET_PER_VARIABLE = 5000
+
+
+class Leg(NamedTuple):
+    method: Literal["cma", "de"]
+    size: int
+    share: float = 1.0
+    """The most that it gets of the evaluations left when it begins."""
+
+
+def choose_legs(problem: Problem) -> list[Leg]:
+    """After the last, they begin again."""
+    if problem.dimension > MAX_MATRIX_DIMENSION:
+        return [_de(problem, 1.0)]
+    if any(problem.levels):
+        return [_de(problem, 0.5), _cma(problem, 1, 1.0), _cma(problem, 2, 1.0)]
+    first, last = _cma(problem, 1, 0.85), _cma(problem, 2, 1.0)
+    if problem.budget < _GENEROUS_BUDGET_PER_VARIABLE * problem.dimension:
+        return [first, _de(problem, 0.6), last]
+    again = _cma(problem, 1, 1.0)
+    return [first, _de(problem, 0.35), again, again, last]
+
+
+def _bounded(problem: Problem, size: float) -> int:
+    return math.ceil(min(size, _MAX_POPULATION, _MAX_POPULATION_NUMBERS / problem.dimension))
+
+
+def _cma(problem: Problem, factor: float, share: float) -> Leg:
+    size = max(factor * 0.18 * math.sqrt(problem.budget), default_population_size(problem.dimension))
+    return Leg("cma", _bounded(problem, size), share)
+
+
+def _de(problem: Problem, share: float, factor: float = 1) -> Leg:
+    return Leg("de", _bounded(problem, max(factor * 0.4 * math.sqrt(share * problem.budget), 8)), share)
