@@ -3,13 +3,13 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from nioa.algorithms import coevolution, differential, evolution, fronts, portfolio, swarm, trajectory
+from nioa.algorithms import coevolution, differential, evolution, fronts, guided, portfolio, swarm, trajectory
 from nioa.algorithms.base import AnyMethod
 from nioa.common.errors import InvalidInput, look_up
 
 ALGORITHMS: Mapping[str, type[AnyMethod]] = {
     algorithm.name: algorithm
-    for family in (portfolio, fronts, differential, swarm, evolution, trajectory, coevolution)
+    for family in (portfolio, guided, fronts, differential, swarm, evolution, trajectory, coevolution)
     for algorithm in family.ALGORITHMS
 }
 

@@ -7,17 +7,20 @@ import numpy as np
 
 from nioa.algorithms.base import AnySuggester, Observations, Problem, Suggester
 from nioa.algorithms.fronts.emoa import Emoa
+from nioa.algorithms.guided.search import ModelSearch
 from nioa.algorithms.portfolio.cma_de import CmaDe
 from nioa.common.arrays import Floats, Ints
 from nioa.common.validation import Model
 from nioa.problem.spec import MAX_OBJECTIVES
 
 # Checkpoints name these, so none may ever be removed.
-_METHODS: dict[str, type[AnySuggester]] = {method.name: method for method in (CmaDe, Emoa)}
+_METHODS: dict[str, type[AnySuggester]] = {method.name: method for method in (CmaDe, Emoa, ModelSearch)}
 
 
 def choose(problem: Problem) -> tuple[type[AnySuggester], Model]:
     method: type[AnySuggester] = Emoa if problem.objectives > 1 else CmaDe
+    if problem.objectives == 1 and ModelSearch.suits(problem):
+        method = ModelSearch
     return method, method.resolve(problem, method.Parameters.parse({}))
 
 
