@@ -119,7 +119,7 @@ class Standing:
     def admit(self, judge: Judge, results: Results) -> tuple[Floats, int | None]:
         """Count results, given by ascending id. Return their scores, and the row of any new best.
 
-        Ties go to the lowest id, so the order of telling does not matter. Several objectives have no best.
+        Several objectives have no best.
         """
         scores, winner, failures = judge.rank(results)
         known = 0
@@ -132,12 +132,14 @@ class Standing:
         if results.outside is not None:
             candidates = np.where(results.outside, math.inf, scores)
             winner = int(candidates.argmin())
-        if (lowest := candidates[winner]) > self.best_score or len(judge.signs) > 1:
-            return scores, None
-        if lowest == self.best_score and results.ids[winner] >= self.best_trial:
-            return scores, None
-        self.best_score, self.best_trial = float(lowest), int(results.ids[winner])
-        return scores, winner
+        best = len(judge.signs) == 1 and self.offer(candidates.item(winner), results.ids.item(winner))
+        return scores, winner if best else None
+
+    def offer(self, score: float, trial: int) -> bool:
+        """Whether it becomes the best. Ties go to the lowest id, so the order of telling does not matter."""
+        if best := score < self.best_score or (score == self.best_score and trial < self.best_trial):
+            self.best_score, self.best_trial = score, trial
+        return best
 
     def stop_reason(self, judge: Judge) -> StopReason | None:
         if judge.target is not None and self.best_score <= judge.threshold(judge.target):

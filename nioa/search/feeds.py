@@ -54,10 +54,13 @@ class ScoredFeed:
                 # Repair would put them all on the region's border.
                 vectors, broken = vectors.copy(), ~problem.rules.holds(vectors)
                 vectors[broken] = problem.rules.sample(self.algorithm.rng, int(broken.sum()))
-        vectors = self._screen.keep_rules(vectors)
+        vectors = self._space.clip(vectors) if problem.rules is None else self._screen.keep_rules(vectors)
         return self._screen.renew(vectors, None) if problem.earlier else vectors
 
     def tell(self, results: Results, scores: Floats) -> None:
+        self.tell_scores(scores)
+
+    def tell_scores(self, scores: Floats) -> None:
         vectors, self._asked = self._asked, None
         assert vectors is not None
         if self._opening is not None:

@@ -13,6 +13,7 @@ from nioa.algorithms.portfolio.staged import StagedAuto
 from nioa.common.arrays import Floats
 from nioa.common.checkpoint import from_tree, pack, to_tree, unpack
 from nioa.problem.judging import Results, Standing, StopReason
+from nioa.problem.scoring import score_generation
 from nioa.search.archive import Archive
 from nioa.search.feeds import ScoredFeed, SuggestingFeed
 from nioa.search.history import HistoryItem, next_mark
@@ -20,7 +21,7 @@ from nioa.search.plan import Plan
 from nioa.search.screen import Screen
 from nioa.search.seen import Seen, SeenInMemory
 
-_UNCONSTRAINED = np.empty((0, 0))
+_UNCONSTRAINED, _NO_VIOLATIONS = np.empty((0, 0)), np.empty(0)
 
 
 @dataclass
@@ -74,7 +75,8 @@ class Run:
         seen: Seen | None = None,
     ) -> None:
         tree = None if checkpoint is None else unpack(checkpoint)
-        self.plan, self._judge, self._milestone = plan, plan.judge, plan.judge.threshold(milestone)
+        self.plan, self._judge = plan, plan.judge
+        self._target, self._milestone = map(plan.judge.threshold, (plan.spec.target, milestone))
         self._start = (record.results, record.spent) if tree is None else tuple(tree.get("start", (0, 0)))
         earlier, spent = self._start
         # With the seed alone, a new start would begin with the points of the last.
@@ -154,7 +156,27 @@ class Run:
     def step(self) -> None:
         """One generation on the plan's benchmark."""
         assert self.plan.benchmark is not None
-        self.tell(self.plan.benchmark.evaluate(self.ask(), self._noise))
+        points = self.ask()
+        values = self.plan.benchmark.evaluate(points, self._noise)
+        if not self._tell_if_uneventful(points, values):
+            self.tell(values)
+
+    def _tell_if_uneventful(self, points: Floats, values: Floats) -> bool:
+        """Most generations end nothing and leave no history. Whole `Results` would cost them a tenth more."""
+        progress, feed, judge = self.progress, self._feed, self._judge
+        done = progress.evaluations + len(values)
+        if done >= progress.history_mark or done >= judge.budget or type(feed) is not ScoredFeed:
+            return False
+        scores, winner, failures = score_generation(values, _NO_VIOLATIONS, judge.signs[0])
+        lowest = scores.item(winner)
+        if lowest <= self._target or (lowest <= self._milestone and progress.milestone_evaluations is None):
+            return False
+        if progress.offer(lowest, progress.evaluations + winner):
+            progress.best = Best(points[winner].copy(), values.item(winner), 0.0, lowest)
+        progress.evaluations, self._points = done, None
+        progress.failed_evaluations += failures
+        feed.tell_scores(scores)
+        return True
 
     def suggest(self, count: int, pending: Floats) -> Floats:
         """New points, with ids from `next_id` on, given those still out. The caller keeps the budget."""
