@@ -18,6 +18,8 @@ from nioa.search.evaluation import Evaluator
 from nioa.search.history import HistoryItem, ending_on
 from nioa.search.ledger import Ledger
 from nioa.search.plan import Plan, check_rules_can_hold, make_plan
+from nioa.search.recommendation import Recommendation
+from nioa.search.recommender import Recommender
 from nioa.search.run import Record, Run
 from nioa.search.screen import EXHAUSTED
 
@@ -47,6 +49,8 @@ class Result:
     """What the function said with the result at `x`."""
     front: list[dict[str, Any]] = field(default_factory=list, repr=False)
     """Feasible results that none dominates: `id`, `x`, `variables`, `values`, `constraints`, `outputs`."""
+    standard_error: float | None = None
+    """Of `fun`, under noise: then `x` is the point believed best, and `fun` and `constraints` are estimates."""
 
 
 def minimize(
@@ -145,6 +149,7 @@ class _Search:
         self.run = Run(plan, record=Record(pages, len(known)))
         self._best = known[self.run.progress.best_trial] if self.run.progress.best else Outcome()
         self._ledger = Ledger[dict[str, Any]](plan.judge) if plan.problem.objectives > 1 else None
+        self._recommender = Recommender(plan) if plan.problem.noisy and self._ledger is None else None
         for page in pages:
             self._enter(page, known.__getitem__)
 
@@ -162,6 +167,8 @@ class _Search:
 
         if self._ledger is not None:
             self._ledger.admit(results, describe, self.run.progress.evaluations)
+        if self._recommender is not None:
+            self._recommender.admit(results, list(map(outcome_of, range(len(results.ids)))))
 
     def advance(self, evaluator: Evaluator) -> None:
         run = self.run
@@ -184,17 +191,28 @@ class _Search:
             if run.progress.best_trial >= first:
                 self._best = evaluator.outcome(run.progress.best_trial - first)
 
+    def _answer(self, *, final: bool) -> tuple[Recommendation | None, Outcome]:
+        """The best result, or under noise the point believed best."""
+        with own_arithmetic():
+            if self._recommender is not None and (believed := self._recommender.latest(final=final)):
+                return believed
+        if (best := self.run.progress.best) is None:
+            return None, self._best
+        trial, measured = self.run.progress.best_trial, np.array(self._best.constraints)
+        return Recommendation(trial, best.point, best.value, None, measured, not best.violation), self._best
+
     def result(self, reason: str) -> Result:
         plan, progress, best = self.run.plan, self.run.progress, self.run.progress.best
         assert plan.spec.seed is not None
         x: Any = None
         variables = None
         message = "every evaluation failed" if progress.evaluations else reason
-        if best is not None:
-            values = plan.space.present(best.point)
+        answer, outcome = self._answer(final=reason != "in progress")
+        if answer is not None:
+            values = plan.space.present(answer.point)
             listed = any(variable.choices or variable.when for variable in plan.space.variables)
-            x, variables = values if listed else best.point.copy(), plan.space.by_name(values)
-            message = "no point met the constraints" if best.violation else reason
+            x, variables = values if listed else answer.point.copy(), plan.space.by_name(values)
+            message = reason if answer.feasible else "no point met the constraints"
         history = ending_on(self.run.history, progress.evaluations, best.value if best else None)
         front = []
         if self._ledger is not None:
@@ -204,17 +222,18 @@ class _Search:
                 message = reason if front else "no point met the constraints"
         return Result(
             x=x,
-            fun=best.value if best else math.nan,
+            fun=answer.value if answer else math.nan,
             nfev=progress.evaluations,
-            success=bool(front) or (best is not None and not best.violation),
+            success=bool(front) or (answer is not None and answer.feasible),
             message=message,
             variables=variables,
             failed_evaluations=progress.failed_evaluations,
             strategy=self.run.strategy,
             seed=plan.spec.seed,
             history=history,
-            constraints=self._best.constraints,
-            outputs=self._best.by_name(plan.declared),
-            result_message=self._best.message,
+            constraints=answer.constraints.tolist() if answer else [],
+            outputs=outcome.by_name(plan.declared),
+            result_message=outcome.message,
             front=front,
+            standard_error=answer.standard_error if answer else None,
         )

@@ -18,6 +18,10 @@ _PROBE = (0.4, 1.2)
 _WIDE = (0.03, 0.6)
 _WIDE_ROUNDS = 3
 _ANYWHERE = 0.5
+_LEARN = (0.1, 2.0)
+_FAR = 25
+_KG = 0.5
+_NOISY_BOLDNESS = 2.0
 APART = 0.01
 """For each variable, the distance within which the wide model takes points for one."""
 
@@ -67,6 +71,25 @@ class Moves:
         tries = self._near(parents, _PROBE[0] * radius, _PROBE[1] * radius)
         return self._climb(
             tries, lambda v: outlook.hope_of_merit(v, best, _BOLDNESS), radius / 3, _ROUNDS, _SAME
+        )
+
+    def learn(self, reach: float) -> Floats | None:
+        """Under noise, a point at any distance that is likely to change which is believed best."""
+        outlook, variation, origin = self._outlook, self._variation, self._outlook.origin[np.newaxis]
+        tries = np.vstack(
+            (
+                self._near(origin, _LEARN[0] * reach, _LEARN[1] * reach),
+                self._near(origin, reach / 2, self._size)[:_FAR],
+                variation.anywhere(_FAR),
+            )
+        )
+        if not len(tries := tries[variation.allowed(tries)]):
+            return None
+        if len(outlook.lower) == 1 and self._rng.random() < _KG:
+            return tries[outlook.knowledge(tries).argmax()]
+        best = float(outlook.merit.of_warped(outlook.process.predict(origin)[0])[0])
+        return self._climb(
+            tries, lambda v: outlook.hope_of_merit(v, best, _NOISY_BOLDNESS), reach / 2, _ROUNDS, -1.0
         )
 
     def wide(self, pending: Floats) -> Floats | None:

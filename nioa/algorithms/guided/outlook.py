@@ -24,6 +24,7 @@ _MOST_STEPS = 2
 _DIFFERENCE = 1e-7
 _LEAST_MARGIN = 1e-9
 _LEAST_PRICE = 0.5
+_RIVALS = 80
 _SURE = 1.0
 _ROUNDNESS = 1.0
 
@@ -39,7 +40,8 @@ class Learning:
 
     @classmethod
     def start(cls, problem: Problem, encoding: Encoding) -> Self:
-        return cls(*(Hyperparameters.start(count, encoding.width) for count in (1 + len(problem.limits), 1)))
+        outputs = Hyperparameters.start(1 + len(problem.limits), encoding.width, noisy=problem.noisy)
+        return cls(outputs, Hyperparameters.start(1, encoding.width))
 
     def lengths(self, offsets: Floats) -> Floats:
         if self.metric is not None:
@@ -95,8 +97,7 @@ class Outlook:
         if failed[near := order[:size]].any():
             self.hazard = Hazard(encoding, archive.vectors[near], failed[near], origin, learning.failures)
         self._learn_metric()
-        features = encoding.features(archive.vectors[rows])
-        self._extent = float(np.sqrt((learning.lengths(features - features[0]) ** 2).mean())) or 1.0
+        self._extent = float(np.sqrt((self.distances(archive.vectors[rows]) ** 2).mean())) or 1.0
         self.merit = Merit(self.process.warp, self.lower, self.upper, np.full(len(lower), 10.0))
 
     def _learn_metric(self) -> None:
@@ -119,6 +120,11 @@ class Outlook:
         self.axes = _unit_axes(self._squares)
         """Steps of length 1 in the numeric coordinates, as rows."""
 
+    def distances(self, vectors: Floats) -> Floats:
+        """From the origin."""
+        features = self.process.encoding.features
+        return self._learning.lengths(features(vectors) - features(self.origin[np.newaxis]))
+
     def expect(self, pending: Floats) -> None:
         offsets = pending - self.origin
         self.process.expect(pending[np.vecdot(offsets, offsets).argsort(kind="stable")[:MOST_PENDING]])
@@ -140,6 +146,19 @@ class Outlook:
         return log_improvement(best - self.merit.of_warped(means), boldness * spread) + self.log_safety(
             vectors
         )
+
+    def knowledge(self, vectors: Floats) -> Floats:
+        """The log of what one noisy result at each is expected to gain, by showing another to beat the best.
+
+        It is a lower bound on the knowledge gradient (Frazier, Powell and Dayanik, 2009).
+        """
+        means, covariance = self.process.jointly(np.vstack((vectors, self.origin)))
+        merits = self.merit.of_warped(means)
+        rivals = merits.argsort(kind="stable")[:_RIVALS]
+        spreads = np.sqrt(covariance.diagonal().clip(0.0) + self.process.noise[0] ** 2)
+        swings = np.abs(covariance[rivals[1:]] - covariance[rivals[0]]) / spreads + 1e-30
+        gains = log_improvement((merits[rivals[0]] - merits[rivals[1:]])[:, np.newaxis], swings)
+        return gains.max(axis=0)[:-1] + self.log_safety(vectors)
 
     def is_sure_of(self, vector: Floats) -> bool:
         """Whether the gain in merit from the origin to this point is more than the model's doubt."""

@@ -9,6 +9,7 @@ from nioa.algorithms.base import Observations, Problem, Suggester
 from nioa.algorithms.guided import moves
 from nioa.algorithms.guided.archive import CAPACITY, Archive
 from nioa.algorithms.guided.moves import Moves
+from nioa.algorithms.guided.noisy import Belief, repeats
 from nioa.algorithms.guided.outlook import MOST_PENDING, Learning, Outlook
 from nioa.algorithms.guided.trust import FIRST_RADIUS, Step, Trust
 from nioa.algorithms.guided.variation import Variation
@@ -31,6 +32,9 @@ _WIDE_SHARE = 0.3
 _LATER_WIDE_SHARE = 0.4
 _ENDGAME = 0.15
 _PROBE_EVERY = 2
+_REACH = 1.0
+_ANYWAY = 0.3
+_NOISY_SIZE = 130
 _SHORT = 0.25
 
 
@@ -44,6 +48,7 @@ class ModelSearchState:
     local: Learning
     wide: Learning
     trust: Trust | None = None
+    belief: Belief | None = None
     suggested: int = 0
     searches: int = 0
     """Local ones begun."""
@@ -108,7 +113,9 @@ class ModelSearch(Suggester[ModelSearchParameters, ModelSearchState]):
                 trust.review(archive, int(row), step, bool(failed[row]))
             if standings[row := standings.argmin()] < best and not (archive.explored[row] or failed[row]):
                 trust.review(archive, int(row), None, False)
-        archive.prune([trust.centre, trust.anchor] if trust else [])
+        archive.prune(
+            [trust.centre, trust.anchor] if trust else [self.state.belief.centre] if self.state.belief else []
+        )
 
     def suggest(self, ids: Ints, pending: Floats) -> Floats:
         state, count = self.state, len(pending)
@@ -118,7 +125,10 @@ class ModelSearch(Suggester[ModelSearchParameters, ModelSearchState]):
         for done, trial in enumerate(ids.tolist()):
             vector = self._opening(pending)
             if vector is None and self._can_model() and done < 2 * MOST_PENDING:
-                vector = self._modelled(trial, pending)
+                left = self.problem.budget - state.suggested - done
+                vector = (
+                    self._believed(left, pending) if self.problem.noisy else self._modelled(trial, pending)
+                )
             if vector is None:
                 taken = np.vstack((state.archive.vectors, pending))
                 pending = np.vstack((pending, self._variation.spread(len(ids) - done, taken)))
@@ -194,6 +204,24 @@ class ModelSearch(Suggester[ModelSearchParameters, ModelSearchState]):
         trust.steps = [*trust.steps[-2 * MOST_PENDING :], step]
         return vector
 
+    def _believed(self, left: int, pending: Floats) -> Floats | None:
+        state, archive = self.state, self.state.archive
+        belief = state.belief = state.belief or Belief(
+            int(archive.ids[np.where(self._failed, np.inf, archive.standings()).argmin()])
+        )
+        if belief.finalist is not None:
+            return belief.finalist
+        local, outlook = self._moves(pending, wide=False), self._outlooks[False][0]
+        reach, last = belief.revise(archive, outlook), left <= repeats(self.problem)
+        if last or (not self._stepped and left % 2):
+            self._stepped, vector = True, local.greedy(reach * (0.5 if last else _REACH), 2.0 * last)
+            belief.prices = outlook.merit.prices
+            if last:
+                belief.finalist = vector
+            if last or outlook.is_sure_of(vector) or self.rng.random() < _ANYWAY:
+                return vector
+        return local.learn(reach)
+
     def _length(self, vector: Floats, outlook: Outlook) -> float:
         ends = self._encoding.features(np.array([vector, outlook.origin]))
         return float(self.state.local.lengths(ends[0] - ends[1]))
@@ -235,9 +263,9 @@ class ModelSearch(Suggester[ModelSearchParameters, ModelSearchState]):
 
     def _local_outlook(self) -> Outlook:
         state, width = self.state, self._encoding.width
-        assert state.trust is not None
-        order = self._by_distance(state.archive.row(state.trust.centre), state.local)
+        order = self._by_distance(state.archive.row((state.trust or state.belief).centre), state.local)
         size = min(_LOCAL_SIZE[0] + int(_LOCAL_SIZE[1] * (width + 2) * (width + 3)), _MOST_RESULTS)
+        size = max(size, _NOISY_SIZE * self.problem.noisy)
         return Outlook(self.problem, self._encoding, state.archive, self._failed, order, size, state.local)
 
     def _wide_outlook(self) -> Outlook:

@@ -15,8 +15,10 @@ from nioa.common.arrays import Floats
 PLANE, BOWL, SEPARABLE, QUADRATIC, MATERN, NOISE, REMOTE, RATE, BEND, SCALES = range(10)
 _FIRST = np.array([0.0, -2.0, -1.5, -2.0, -1.0, -8.0, -8.0, 0.5, 0.5])
 _LEAST_LOG_WEIGHT = -28.0
+_LIKELY_LOG_NOISE = -1.0
 _WEIGHT_PRIOR = 0.3
 _PLANE_LEAD = 0.0
+_NOISE_PRIOR = 1.0
 _RATE_PRIOR = 1.0
 _SCALE_PRIOR = 1.5
 _SHAPE_PRIOR = 3.0
@@ -45,19 +47,24 @@ class Hyperparameters:
     strides: Floats
     """The signed latest steps."""
     shapes: Floats | None
+    noisy: bool
     steps: int = 0
 
     @classmethod
-    def start(cls, outputs: int, features: int) -> Self:
+    def start(cls, outputs: int, features: int, *, noisy: bool = False) -> Self:
         logs = np.tile(np.concatenate((_FIRST, np.zeros(features))), (outputs, 1))
+        if noisy:
+            logs[:, NOISE] = _LIKELY_LOG_NOISE
         shaped = 1 < features <= _MOST_SHAPED_FEATURES and outputs * features**2 <= _MOST_SHAPE_NUMBERS
         shapes = np.tile(np.eye(features), (outputs, 1, 1)) if shaped else None
-        return cls(logs, np.full(logs.shape, 0.3), shapes)
+        return cls(logs, np.full(logs.shape, 0.3), shapes, noisy)
 
     def climb(self, gradient: Floats) -> None:
         """Rprop on the likelihood and the priors: a stride grows while its slope keeps its sign."""
         logs = self.logs
         gradient[:, :RATE] -= _WEIGHT_PRIOR * np.tanh((logs[:, :RATE] - _FIRST[:RATE]) / 4)
+        if self.noisy:
+            gradient[:, NOISE] += _NOISE_PRIOR * np.tanh((logs[:, MATERN] - logs[:, NOISE]).clip(0.0))
         gradient[:, RATE] -= _RATE_PRIOR * (logs[:, RATE] - _FIRST[RATE])
         gradient[:, SCALES:] -= _SCALE_PRIOR * np.tanh(logs[:, SCALES:])
         sizes = np.abs(self.strides) * np.where(gradient * self.strides > 0, 1.4, 0.5)

@@ -124,6 +124,12 @@ class Process:
         left = np.maximum(prior - np.vecdot(explained, explained), 1e-16 * prior)
         return means, np.sqrt(left.T * self._variances)
 
+    def leave_out(self) -> tuple[Floats, Floats]:
+        """What `predict` would give at each result's point without that result. Call it before `expect`."""
+        precisions = (self._whitening**2).sum(axis=1)
+        left = np.maximum(1 / precisions - self._noises, 0.0)
+        return self.values - (self._coefficients / precisions).T, np.sqrt(left.T * self._variances)
+
     def jointly(self, vectors: Floats) -> tuple[Floats, Floats]:
         """The means, and the first output's covariance matrix."""
         at, means, explained = self._explain(vectors)
