@@ -50,7 +50,7 @@ class Result:
     front: list[dict[str, Any]] = field(default_factory=list, repr=False)
     """Feasible results that none dominates: `id`, `x`, `variables`, `values`, `constraints`, `outputs`."""
     standard_error: float | None = None
-    """Of `fun`, under noise: then `x` is the point believed best, and `fun` and `constraints` are estimates."""
+    """Of `fun`, under noise: `x` is the point believed best, and `fun` and `constraints` are estimates."""
 
 
 def minimize(

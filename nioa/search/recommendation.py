@@ -54,7 +54,7 @@ def results_wanted(plan: Plan) -> int:
 
 
 def recommend(plan: Plan, results: Results) -> Recommendation | None:
-    """Takes results by ascending id. None without one that could be a solution, or with several objectives."""
+    """Takes results by ascending id. None if none could be a solution, or with several objectives."""
     if plan.problem.objectives > 1:
         return None
     results = results.take(slice(-results_wanted(plan), None))
