@@ -11,9 +11,7 @@ down_revision = "0002"
 
 PAGE = 1000
 ROW_NUMBER = sa.BigInteger().with_variant(sa.Integer(), "sqlite")
-jobs = sa.table(
-    "jobs", *map(sa.column, ("number", "algorithm", "external", "first_open", "made", "observed"))
-)
+jobs = sa.table("jobs", *map(sa.column, ("number", "algorithm", "external", "made", "observed")))
 trials = sa.table("trials", *map(sa.column, ("job", "id", "point", "told_at", "sequence", "fingerprint")))
 THIS_TRIAL = trials.update().where(
     trials.c.job == sa.bindparam("number"), trials.c.id == sa.bindparam("trial")
@@ -21,9 +19,9 @@ THIS_TRIAL = trials.update().where(
 
 
 def upgrade() -> None:
-    op.execute("ALTER TABLE jobs RENAME COLUMN generation_start TO first_open")
+    op.execute("ALTER TABLE jobs RENAME COLUMN generation_start TO observed")
     op.execute("ALTER TABLE jobs RENAME COLUMN generation_end TO made")
-    for name in ("known_results", "corrections", "observed", "steps"):
+    for name in ("known_results", "corrections", "steps"):
         op.add_column("jobs", sa.Column(name, sa.BigInteger(), nullable=False, server_default="0"))
     op.add_column("jobs", sa.Column("notice", sa.Text()))
     op.add_column("jobs", sa.Column("front_size", sa.BigInteger()))
@@ -40,29 +38,27 @@ def upgrade() -> None:
     for name in ("worker", "other_values", "outputs", "corrections"):
         op.add_column("trials", sa.Column(name, sa.Text()))
     _fill(op.get_bind())
-    op.create_index("ix_trials_job_sequence_id", "trials", ["job", "sequence", "id"])
-    marked = sa.text("fingerprint IS NOT NULL")
-    op.create_index(
-        "ix_trials_job_fingerprint",
-        "trials",
-        ["job", "fingerprint"],
-        sqlite_where=marked,
-        postgresql_where=marked,
-    )
+    _index_where("ix_trials_untold", "sequence = 0", "sequence", "id")
+    _index_where("ix_trials_told", "sequence > 0", "sequence")
+    _index_where("ix_trials_marked", "fingerprint IS NOT NULL", "fingerprint")
+
+
+def _index_where(name: str, condition: str, *columns: str) -> None:
+    where = sa.text(condition)
+    op.create_index(name, "trials", ["job", *columns], sqlite_where=where, postgresql_where=where)
 
 
 def _fill(connection: sa.Connection) -> None:
     """Every generation before the present one is told, and is in the checkpoint."""
-    connection.execute(jobs.update().values(observed=jobs.c.first_open))
     for job in connection.execute(sa.select(jobs).where(jobs.c.external)).all():
         its = trials.c.job == job.number
         connection.execute(
-            trials.update().where(its, trials.c.id < job.first_open).values(sequence=trials.c.id + 1)
+            trials.update().where(its, trials.c.id < job.observed).values(sequence=trials.c.id + 1)
         )
-        told = sa.select(trials.c.id).where(its, trials.c.id >= job.first_open, trials.c.told_at.is_not(None))
+        told = sa.select(trials.c.id).where(its, trials.c.id >= job.observed, trials.c.told_at.is_not(None))
         ids = connection.execute(told.order_by(trials.c.told_at, trials.c.id)).scalars().all()
         if rows := [
-            {"number": job.number, "trial": id, "sequence": n} for n, id in enumerate(ids, job.first_open + 1)
+            {"number": job.number, "trial": id, "sequence": n} for n, id in enumerate(ids, job.observed + 1)
         ]:
             connection.execute(THIS_TRIAL, rows)
         for start in range(0, job.made if job.algorithm == "auto" else 0, PAGE):

@@ -4,6 +4,7 @@ import random
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
+from sqlalchemy import event
 
 from nioa.search.run import Run
 from nioa.service.jobs.progress import write_checkpoint
@@ -111,3 +112,25 @@ def test_an_algorithm_that_breaks_down_fails_the_job_and_loses_no_result(api, mo
     assert api.post(f"{job}/ask")["status"] == "failed" and "ZeroDivisionError" in api.get(job)["failure"]
     api.send("PATCH", job, {"max_evaluations": 51})
     assert len(drive(api, job)) == 41
+
+
+def test_no_statement_of_an_ask_or_a_tell_scans_the_jobs_trials(tmp_path):
+    with in_process(tmp_path) as api:
+        job, statements = api.create(asynchronous(max_evaluations=3)), {}
+        ask(api, job)
+
+        @event.listens_for(api.database.engine, "before_cursor_execute")
+        def note(_connection, _cursor, statement, parameters, _context, many):
+            if " trials" in statement and not many:
+                statements[statement] = parameters
+
+        drive(api, job, count=1)
+        with api.database.read() as connection:
+            plans = [
+                connection.exec_driver_sql(f"EXPLAIN QUERY PLAN {s}", p).all()
+                for s, p in list(statements.items())
+            ]
+    steps = [step.detail for plan in plans for step in plan]
+    assert len(steps) > 6 and not [
+        step for step in steps if step.startswith("SCAN") or step.endswith("(job=?)")
+    ]

@@ -6,6 +6,7 @@ from typing import Any
 
 import psutil
 from sqlalchemy import URL, Engine, create_engine, event
+from sqlalchemy.dialects.sqlite.base import SQLiteCompiler
 
 from nioa.common.errors import InvalidInput
 
@@ -14,6 +15,12 @@ _NETWORK_FILE_SYSTEMS = {
     *("nfs", "nfs4", "cifs", "smb3", "smbfs", "afpfs", "afs", "sshfs", "9p"),
     *("lustre", "gpfs", "beegfs", "ceph", "ceph-fuse", "glusterfs", "panfs", "wekafs"),
 }
+
+
+class _Compiler(SQLiteCompiler):
+    def get_from_hint_text(self, table: Any, text: str | None) -> str | None:
+        """SQLAlchemy's own drops `INDEXED BY`."""
+        return text
 
 
 def make_engine(url: URL, lock_seconds: int) -> Engine:
@@ -27,6 +34,7 @@ def make_engine(url: URL, lock_seconds: int) -> Engine:
     journal = "TRUNCATE" if _is_on_network(Path(str(url.database)).resolve()) else "WAL"
     arguments = {"timeout": lock_seconds, "isolation_level": None}
     engine = create_engine(url, connect_args=arguments, max_overflow=-1, pool_use_lifo=True)
+    engine.dialect.statement_compiler = _Compiler
 
     @event.listens_for(engine, "connect")
     def configure(connection: sqlite3.Connection, _record: Any) -> None:

@@ -62,7 +62,10 @@ def _count(name: str) -> Column[Any]:
     return Column(name, BigInteger, nullable=False, server_default="0")
 
 
-_MARKED = text("fingerprint IS NOT NULL")
+def _index_where(name: str, condition: str, *columns: str) -> Index:
+    """Partial, so that a planner with no statistics cannot take it for a query that it serves badly."""
+    return Index(name, "job", *columns, sqlite_where=text(condition), postgresql_where=text(condition))
+
 
 api_keys = Table(
     "api_keys",
@@ -118,8 +121,9 @@ jobs = Table(
     _count("corrections"),
     Column("made", BigInteger, nullable=False, default=0),  # The trials that are not known results.
     Column("handed_out", BigInteger, nullable=False, default=0),  # Nobody has seen the ids from here on.
-    Column("first_open", BigInteger, nullable=False, default=0),  # Every id before this has its result.
-    _count("observed"),  # The checkpoint holds the results up to this sequence.
+    Column(
+        "observed", BigInteger, nullable=False, default=0
+    ),  # The checkpoint holds the results up to this sequence.
     _count("steps"),  # Rises with whatever outdates a step under way.
     # Built-in jobs. An external one's lease is an ask's turn to take a step.
     Column("attempts", Integer, nullable=False, default=0),
@@ -176,8 +180,9 @@ trials = Table(
     Column("other_values", Text),  # Those of the objectives after the first.
     Column("outputs", Text),  # Those that were not declared.
     Column("corrections", Text),
-    Index(None, "job", "sequence", "id"),
-    Index(None, "job", "fingerprint", sqlite_where=_MARKED, postgresql_where=_MARKED),
+    _index_where("ix_trials_untold", "sequence = 0", "sequence", "id"),
+    _index_where("ix_trials_told", "sequence > 0", "sequence"),
+    _index_where("ix_trials_marked", "fingerprint IS NOT NULL", "fingerprint"),
     sqlite_with_rowid=False,
 )
 

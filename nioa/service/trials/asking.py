@@ -4,7 +4,7 @@ import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from sqlalchemy import Connection, bindparam, func, select
+from sqlalchemy import Connection, bindparam, func
 
 from nioa.search.plan import Plan
 from nioa.service.jobs.lifecycle import lock_job
@@ -15,7 +15,14 @@ from nioa.service.storage.database import Database
 from nioa.service.storage.tables import trials
 from nioa.service.trials.messages import Ask
 from nioa.service.trials.receipts import find_receipt, keep_receipt
-from nioa.service.trials.rows import UNTOLD, external_plan, find_trials, page_size, unpack_points
+from nioa.service.trials.rows import (
+    UNTOLD,
+    external_plan,
+    find_trials,
+    page_size,
+    select_untold,
+    unpack_points,
+)
 from nioa.service.trials.stepping import Due, Taken, store_step, take_step
 from nioa.service.trials.views import Asked, AskedTrial
 
@@ -23,10 +30,12 @@ _RETRY_SECONDS = 1.0
 _LOSSES_BEFORE_A_TURN = 2
 _SHORTEST_TURN_SECONDS = 0.25
 
-_FREE = UNTOLD & (trials.c.lease_expires_at <= bindparam("now"))
-_FIRST_FREE = select(trials.c.id, trials.c.point).where(_FREE).order_by(trials.c.id).limit(bindparam("count"))
-_LEASE_FREE = trials.update().where(_FREE, trials.c.id <= bindparam("last"))
-_NEXT_EXPIRY = select(func.min(trials.c.lease_expires_at)).where(UNTOLD)
+_FREE = trials.c.lease_expires_at <= bindparam("now")
+_FIRST_FREE = (
+    select_untold(trials.c.id, trials.c.point).where(_FREE).order_by(trials.c.id).limit(bindparam("count"))
+)
+_LEASE_FREE = trials.update().where(UNTOLD, _FREE, trials.c.id.between(bindparam("first"), bindparam("last")))
+_NEXT_EXPIRY = select_untold(func.min(trials.c.lease_expires_at))
 
 
 @dataclass(frozen=True)
@@ -70,7 +79,7 @@ def ask(
         if job.status != "running":
             return _answer(job, plan, [], 0)
         now, count = time.time(), min(asking.request.count, page_size(plan))
-        scope = {"number": job.number, "start": job.first_open, "now": now}
+        scope = {"number": job.number, "now": now}
         all_told = job.made == job.evaluations
         free = [] if all_told else connection.execute(_FIRST_FREE, scope | {"count": count}).all()
         more = (
@@ -114,7 +123,10 @@ def _lease(
         )
     expiry, last = now + request.lease_seconds, free[-1].id
     lease = {"lease_expires_at": expiry, "lease_seconds": request.lease_seconds}
-    connection.execute(_LEASE_FREE, scope | lease | {"last": last, "asked_at": now, "worker": request.worker})
+    connection.execute(
+        _LEASE_FREE,
+        scope | lease | {"first": free[0].id, "last": last, "asked_at": now, "worker": request.worker},
+    )
     if last >= job.handed_out:
         update_job(connection, job.number, {"handed_out": last + 1})
     if asking.key:

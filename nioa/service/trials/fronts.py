@@ -27,7 +27,7 @@ _STORED_EVERY = 256
 _MOST_IN_MEMORY = 32
 _MEASURES = IN_SEQUENCE.with_only_columns(
     *(trials.c[name] for name in ("id", "value", "other_values", "constraints", "known", "outside"))
-).order_by(trials.c.sequence)
+)
 
 
 class _Kept(NamedTuple):

@@ -12,7 +12,15 @@ from nioa.service.jobs.submissions import JOBS
 from nioa.service.jobs.views import Page, Record, optional_timestamp, stored_plan, timestamp
 from nioa.service.storage.database import Database
 from nioa.service.storage.tables import trials
-from nioa.service.trials.rows import OF_JOB, find_trials, ids_so_far, outcome_of, page_size, unpack_points
+from nioa.service.trials.rows import (
+    OF_JOB,
+    find_trials,
+    ids_so_far,
+    outcome_of,
+    page_size,
+    select_untold,
+    unpack_points,
+)
 from nioa.service.trials.views import Measurement, Trial, TrialStatus
 
 
@@ -27,8 +35,8 @@ def list_trials(
             return {"items": [], "next_cursor": None}
         plan = stored_plan(job.request)
         limit = min(limit, page_size(plan))
-        first = max(cursor or 0, job.first_open if status in ("leased", "waiting") else 0)
-        query = select(trials).where(OF_JOB, trials.c.id >= first, trials.c.id < job.handed_out)
+        query = select_untold(trials) if status in ("leased", "waiting") else select(trials).where(OF_JOB)
+        query = query.where(trials.c.id >= (cursor or 0), trials.c.id < job.handed_out)
         query = query.where(_has_status(status, now)).order_by(trials.c.id).limit(limit + 1)
         rows = connection.execute(query, {"number": job.number}).all()
     next_cursor = str(rows[limit].id) if len(rows) > limit else None
@@ -73,11 +81,10 @@ def read_trial(database: Database, owner: str, id: str, trial: int) -> Trial:
 
 
 def _has_status(status: TrialStatus | None, now: float) -> ColumnElement[bool]:
-    untold = trials.c.sequence == 0
     return {
         None: true(),
-        "leased": untold & (trials.c.lease_expires_at > now),
-        "waiting": untold & (trials.c.lease_expires_at <= now),
+        "leased": trials.c.lease_expires_at > now,
+        "waiting": trials.c.lease_expires_at <= now,
         "succeeded": trials.c.value.is_not(None),
         "failed": trials.c.told_at.is_not(None) & trials.c.value.is_(None),
     }[status]

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
-from sqlalchemy import Connection, bindparam, select
+from sqlalchemy import Connection, Select, bindparam, literal_column, select
 
 from nioa.common.arrays import Floats
 from nioa.common.errors import InvalidInput
@@ -23,12 +23,22 @@ _POINT_TYPE = "<f8"
 _NUMBERS_A_PAGE = 1_000_000
 
 OF_JOB = trials.c.job == bindparam("number")
-# From `first_open` on, so that an ask costs the same however long the job has run.
-UNTOLD = OF_JOB & (trials.c.sequence == 0) & (trials.c.id >= bindparam("start"))
+# A partial index serves only a query that spells its condition out, with no parameter.
+_IS_TOLD = trials.c.sequence > literal_column("0")
+UNTOLD = OF_JOB & (trials.c.sequence == literal_column("0"))
 UPDATE_TRIAL = trials.update().where(OF_JOB, trials.c.id == bindparam("trial"))
-IN_SEQUENCE = select(trials).where(OF_JOB, trials.c.sequence.between(bindparam("first"), bindparam("last")))
+IN_SEQUENCE = (
+    select(trials)
+    .where(OF_JOB, _IS_TOLD, trials.c.sequence.between(bindparam("first"), bindparam("last")))
+    .order_by(trials.c.sequence)
+)
 _BY_ID = select(trials).where(OF_JOB, trials.c.id.in_(bindparam("ids", expanding=True)))
 _ID_RANGE = select(trials).where(OF_JOB, trials.c.id >= bindparam("start"), trials.c.id < bindparam("end"))
+
+
+def select_untold(*columns: Any) -> Select[*tuple[Any, ...]]:
+    """Left to itself, SQLite would scan all of the job's trials."""
+    return select(*columns).where(UNTOLD).with_hint(trials, "INDEXED BY ix_trials_untold", "sqlite")
 
 
 def external_plan(job: Record) -> Plan:

@@ -29,7 +29,6 @@ from nioa.service.trials.rows import IN_SEQUENCE, OF_JOB, by_id, outcome_of, pag
 
 logger = logging.getLogger("nioa.jobs")
 
-_IN_ORDER = IN_SEQUENCE.order_by(trials.c.sequence)
 _DROP_UNASKED = trials.delete().where(OF_JOB, trials.c.id >= bindparam("start"))
 
 
@@ -143,7 +142,9 @@ def _runs_of_results(
     size, evaluations, run = page_size(plan), 0, 0
     for first in range(1, results + 1, size):
         runs = []
-        page = connection.execute(_IN_ORDER, {"number": job.number, "first": first, "last": first + size - 1})
+        page = connection.execute(
+            IN_SEQUENCE, {"number": job.number, "first": first, "last": first + size - 1}
+        )
         for row in page.all():
             runs.append((run, row))
             evaluations += not row.known

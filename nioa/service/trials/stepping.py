@@ -26,13 +26,13 @@ from nioa.service.trials.rows import (
     IDS_A_QUERY,
     IN_SEQUENCE,
     OF_JOB,
-    UNTOLD,
     by_id,
     page_size,
     pages_of_results,
     point_columns,
     recorded,
     results_of,
+    select_untold,
     unpack_points,
 )
 
@@ -45,7 +45,7 @@ _CHECKPOINT = (
         jobs.c.number == bindparam("number"), jobs.c.steps == bindparam("steps"), jobs.c.status == "running"
     )
 )
-_OUT = select(trials.c.id, trials.c.point).where(UNTOLD)
+_OUT = select_untold(trials.c.id, trials.c.point)
 _HELD = select(trials.c.fingerprint).where(
     OF_JOB, trials.c.fingerprint.in_(bindparam("marks", expanding=True))
 )
@@ -109,7 +109,7 @@ def take_step(database: Database, due: Due) -> Taken:
 
 
 def _read_start(connection: Connection, job: Record, plan: Plan) -> _Start | None:
-    scope = {"number": job.number, "steps": job.steps, "start": job.first_open}
+    scope = {"number": job.number, "steps": job.steps}
     if (found := connection.execute(_CHECKPOINT, scope).first()) is None:
         return None
     waiting, checkpoint = recorded(job) - job.observed, found.data
@@ -141,9 +141,7 @@ def _step_or_failure(database: Database, due: Due, start: _Start) -> Step | str:
 
 def _step(database: Database, due: Due, start: _Start) -> Step:
     job, plan, seen = due.job, due.plan, _SeenInTrials(database, due.job)
-    columns: dict[str, object] = {
-        "first_open": start.out[0].id if start.out else job.made + job.known_results
-    }
+    columns: dict[str, object] = {}
     run = None if start.checkpoint is None else driver.Run(plan, start.checkpoint, seen=seen)
     if run is None or not _catch_up(run, due, start.results):
         pages = (results_of(plan, rows) for rows in pages_of_results(database, job, plan))
