@@ -31,7 +31,7 @@ class _Batch:
     """Read and packed before any lock is taken."""
 
     def __init__(self, plan: Plan, points: Floats, outcomes: list[Outcome]) -> None:
-        self._results, self._outcomes = plan.as_known(0, points, outcomes), outcomes
+        self._results = plan.as_known(0, points, outcomes)
         assert self._results.outside is not None
         columns = zip(
             point_columns(points, never_again=True), outcomes, self._results.outside.tolist(), strict=True
@@ -52,7 +52,7 @@ class _Batch:
         for start in range(0, len(self._rows), IDS_A_QUERY):
             connection.execute(trials.insert(), self._rows[start : start + IDS_A_QUERY])
         tally = Tally(plan, job)
-        tally.admit(self._results._replace(ids=self._results.ids + first), self._outcomes)
+        tally.admit(self._results._replace(ids=self._results.ids + first))
         return settle(
             connection, job, tally, handed_out=first + len(self._rows), steps=job.steps + 1, **changes
         )

@@ -6,7 +6,6 @@ kept in memory, so that a tell neither reads nor writes the whole front. Only wh
 
 import threading
 from collections import OrderedDict
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -18,16 +17,12 @@ from nioa.problem.judging import Judge, Results
 from nioa.search.plan import Plan
 from nioa.service.jobs.progress import read_front, write_front
 from nioa.service.jobs.views import Record
-from nioa.service.storage.tables import trials
-from nioa.service.trials.rows import IDS_A_QUERY, IN_SEQUENCE, measures_of, recorded
+from nioa.service.trials.rows import recorded, results_between
 
 _LARGE = 1000
 """Members. A smaller front is stored at every result."""
 _STORED_EVERY = 256
 _MOST_IN_MEMORY = 32
-_MEASURES = IN_SEQUENCE.with_only_columns(
-    *(trials.c[name] for name in ("id", "value", "other_values", "constraints", "known", "outside"))
-)
 
 
 class _Kept(NamedTuple):
@@ -42,20 +37,6 @@ _memory_lock = threading.Lock()
 def contending(judge: Judge, results: Results) -> tuple[Ints, Floats]:
     fit = contenders(judge, results)
     return results.ids[fit], results.values[fit] * judge.signs
-
-
-def results_between(
-    connection: Connection, job: Record, plan: Plan, after: int, last: int
-) -> Iterator[Results]:
-    """Pages of results as they arrived, without their points."""
-    for first in range(after + 1, last + 1, IDS_A_QUERY):
-        span = {"number": job.number, "first": first, "last": min(first + IDS_A_QUERY - 1, last)}
-        if rows := connection.execute(_MEASURES, span).all():
-            ids, _, _, _, known, outside = zip(*rows, strict=True)
-            measured = plan.judge.measured([measures_of(row) for row in rows])
-            yield Results(
-                np.array(ids), np.empty((len(ids), 0)), *measured, np.array(known), np.array(outside)
-            )
 
 
 def _no_front(plan: Plan) -> Front:

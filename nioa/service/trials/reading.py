@@ -14,10 +14,10 @@ from nioa.service.storage.database import Database
 from nioa.service.storage.tables import trials
 from nioa.service.trials.rows import (
     OF_JOB,
-    find_trials,
     ids_so_far,
     outcome_of,
     page_size,
+    read_row,
     select_untold,
     unpack_points,
 )
@@ -70,7 +70,7 @@ def further_names(database: Database, job: Record, most: int) -> list[str]:
 def find_trial(connection: Connection, job: Record, trial: int) -> Record:
     if trial >= job.handed_out:
         raise NotFound(f"trial: there is no trial {trial}; {ids_so_far(job)}")
-    return find_trials(connection, job, [trial], "trial")[trial]
+    return read_row(connection, job, trial)
 
 
 def read_trial(database: Database, owner: str, id: str, trial: int) -> Trial:

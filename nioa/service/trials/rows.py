@@ -32,6 +32,9 @@ IN_SEQUENCE = (
     .where(OF_JOB, _IS_TOLD, trials.c.sequence.between(bindparam("first"), bindparam("last")))
     .order_by(trials.c.sequence)
 )
+_MEASURES = IN_SEQUENCE.with_only_columns(
+    *(trials.c[name] for name in ("id", "value", "other_values", "constraints", "known", "outside"))
+)
 _BY_ID = select(trials).where(OF_JOB, trials.c.id.in_(bindparam("ids", expanding=True)))
 _ID_RANGE = select(trials).where(OF_JOB, trials.c.id >= bindparam("start"), trials.c.id < bindparam("end"))
 
@@ -72,6 +75,10 @@ def find_trials(connection: Connection, job: Record, ids: Sequence[int], field: 
     }
 
 
+def read_row(connection: Connection, job: Record, trial: int) -> Record:
+    return connection.execute(_BY_ID, {"number": job.number, "ids": [trial]}).one()
+
+
 def by_id(rows: Iterable[Record]) -> list[Record]:
     return sorted(rows, key=lambda row: row.id)
 
@@ -89,6 +96,21 @@ def pages_of_results(database: Database, job: Record, plan: Plan) -> Iterator[li
             told = by_id(row for row in rows if 0 < row.sequence <= latest)
         if told:
             yield told
+
+
+def results_between(
+    connection: Connection, job: Record, plan: Plan, after: int, last: int
+) -> Iterator[Results]:
+    """Pages of results as they arrived, without their points."""
+    size = page_size(plan)
+    for first in range(after + 1, last + 1, size):
+        span = {"number": job.number, "first": first, "last": min(first + size - 1, last)}
+        if rows := connection.execute(_MEASURES, span).all():
+            ids, _, _, _, known, outside = zip(*rows, strict=True)
+            measured = plan.judge.measured([measures_of(row) for row in rows])
+            yield Results(
+                np.array(ids), np.empty((len(ids), 0)), *measured, np.array(known), np.array(outside)
+            )
 
 
 def unpack_points(plan: Plan, rows: Sequence[Record]) -> Floats:

@@ -1,18 +1,17 @@
 """Keeping a job's counts, best, history and status true to its trials."""
 
 import dataclasses
-import itertools
 import logging
 import math
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
 from sqlalchemy import Connection, bindparam
 
 from nioa.common.arrays import Floats, Ints
 from nioa.problem.judging import Results, Standing
-from nioa.problem.results import Outcome
 from nioa.search.plan import Plan
 from nioa.service.jobs.progress import (
     append_history,
@@ -25,7 +24,7 @@ from nioa.service.jobs.progress import (
 from nioa.service.jobs.views import Record, stored_best
 from nioa.service.storage.tables import trials
 from nioa.service.trials.fronts import advance_front, contending
-from nioa.service.trials.rows import IN_SEQUENCE, OF_JOB, by_id, outcome_of, page_size, results_of
+from nioa.service.trials.rows import OF_JOB, outcome_of, read_row, results_between, unpack_points
 
 logger = logging.getLogger("nioa.jobs")
 
@@ -39,52 +38,52 @@ class Tally:
         self.plan, self.standing = plan, Standing()
         # A kernel's first call would wait, with the job locked, for whatever else is being compiled.
         self._judge = dataclasses.replace(plan.judge, compiled=False)
-        self.best: str | None = None
         self.best_value: float | None = None
+        """Set once a result counted here has become the best."""
         self._anew = job is None
         self._contenders: list[tuple[Ints, Floats]] = []
         if job is not None:
             self.standing = Standing(job.evaluations, job.failed_evaluations, job.known_results)
             if job.best is not None:
-                self.best = job.best
                 self.standing.best_score, self.standing.best_trial = job.best_score, job.best_trial
 
-    def admit(self, results: Results, outcomes: Sequence[Outcome]) -> None:
+    def admit(self, results: Results) -> None:
         if (row := self.standing.admit(self._judge, results)[1]) is not None:
-            outcome = outcomes[row]
-            self.best_value, outputs = outcome.values[0], outcome.by_name(self.plan.declared)
-            self.best = stored_best(
-                self.plan, results.points[row], self.best_value, outcome.constraints, outputs
-            )
+            self.best_value = results.values.item(row, 0)
         if self.plan.problem.objectives > 1:
             self._contenders.append(contending(self._judge, results))
 
-    def store_front(self, connection: Connection, job: Record) -> int | None:
+    def store(self, connection: Connection, job: Record) -> dict[str, Any]:
+        """Store the front, and return the job's columns. The trials must be stored already."""
+        standing, none = self.standing, math.isinf(self.standing.best_score)
+        return {
+            "evaluations": standing.evaluations,
+            "failed_evaluations": standing.failed_evaluations,
+            "known_results": standing.known_results,
+            "best": None if none else job.best if self.best_value is None else self._best(connection, job),
+            "best_score": None if none else standing.best_score,
+            "best_trial": None if none else standing.best_trial,
+            "front_size": self._store_front(connection, job),
+        }
+
+    def _best(self, connection: Connection, job: Record) -> str:
+        plan, row = self.plan, read_row(connection, job, self.standing.best_trial)
+        point, outcome = unpack_points(plan, [row])[0], outcome_of(row)
+        return stored_best(plan, point, row.value, outcome.constraints, outcome.by_name(plan.declared))
+
+    def _store_front(self, connection: Connection, job: Record) -> int | None:
         """Return its size."""
         if not self._contenders:
             return job.front_size
         sequence = self.standing.evaluations + self.standing.known_results
         return advance_front(connection, job, self.plan, self._contenders, sequence, anew=self._anew)
 
-    @property
-    def columns(self) -> dict[str, Any]:
-        standing, none = self.standing, math.isinf(self.standing.best_score)
-        return {
-            "evaluations": standing.evaluations,
-            "failed_evaluations": standing.failed_evaluations,
-            "known_results": standing.known_results,
-            "best": self.best,
-            "best_score": None if none else standing.best_score,
-            "best_trial": None if none else standing.best_trial,
-        }
-
 
 def settle(connection: Connection, job: Record, tally: Tally, **changes: Any) -> Record:
     """Store the tally, and end the job or set it running again as that demands."""
-    standing, values = tally.standing, tally.columns | changes
-    values["front_size"] = tally.store_front(connection, job)
+    standing, values = tally.standing, tally.store(connection, job) | changes
     reason = standing.stop_reason(tally.plan.judge)
-    counts = standing.evaluations, standing.failed_evaluations, bool(tally.best or values["front_size"])
+    counts = standing.evaluations, standing.failed_evaluations, bool(values["best"] or values["front_size"])
     if job.status == "running" and reason is None:
         # Asks that wait for the next generation are woken by this.
         woken = standing.evaluations == job.made
@@ -124,9 +123,9 @@ def recount(connection: Connection, job: Record, plan: Plan, results: int) -> Ta
     """The tally of a whole record of so many results. The history's best values are rewritten too."""
     tally, history = Tally(plan), read_history(connection, job.number)
     items = {item["evaluations"]: item for item in history}
-    for rows in _runs_of_results(connection, job, plan, results, set(items)):
-        outcomes = [outcome_of(row) for row in rows]
-        tally.admit(results_of(plan, rows, outcomes), outcomes)
+    marks = np.array(sorted(items))
+    for run in _runs_up_to(marks, results_between(connection, job, plan, 0, results)):
+        tally.admit(run)
         if item := items.get(tally.standing.evaluations):
             item["best_value"] = tally.best_value
     # The last goes by itself, since a step at the same count replaces its whole chunk.
@@ -135,19 +134,13 @@ def recount(connection: Connection, job: Record, plan: Plan, results: int) -> Ta
     return tally
 
 
-def _runs_of_results(
-    connection: Connection, job: Record, plan: Plan, results: int, marks: set[int]
-) -> Iterator[list[Record]]:
-    """The results as they arrived, in runs sorted by id that end at each mark."""
-    size, evaluations, run = page_size(plan), 0, 0
-    for first in range(1, results + 1, size):
-        runs = []
-        page = connection.execute(
-            IN_SEQUENCE, {"number": job.number, "first": first, "last": first + size - 1}
-        )
-        for row in page.all():
-            runs.append((run, row))
-            evaluations += not row.known
-            run += not row.known and evaluations in marks
-        for _, members in itertools.groupby(runs, key=lambda pair: pair[0]):
-            yield by_id(row for _, row in members)
+def _runs_up_to(marks: Ints, pages: Iterator[Results]) -> Iterator[Results]:
+    """The pages, cut where the evaluations reach a mark, and each piece sorted by id."""
+    before = 0
+    for page in pages:
+        assert page.known is not None
+        evaluations = before + np.cumsum(~page.known)
+        cuts, before = np.flatnonzero(~page.known & np.isin(evaluations, marks)) + 1, evaluations[-1]
+        for rows in np.split(np.arange(len(page.ids)), cuts):
+            if len(rows):
+                yield page.take(rows[page.ids[rows].argsort()])

@@ -38,7 +38,7 @@ def tell(database: Database, owner: str, id: str, request: Tell) -> Record:
         ]
         connection.execute(UPDATE_TRIAL, rows)
         tally, outcomes = Tally(plan, job), [outcome for _, outcome in new]
-        tally.admit(results_of(plan, [found[trial] for trial, _ in new], outcomes), outcomes)
+        tally.admit(results_of(plan, [found[trial] for trial, _ in new], outcomes))
         return settle(connection, job, tally)
 
 

@@ -15,9 +15,9 @@ from nioa.search.plan import Plan
 from nioa.service.jobs.progress import read_front
 from nioa.service.jobs.views import Record, stored_plan
 from nioa.service.storage.database import Database
-from nioa.service.trials.fronts import current_front, results_between
+from nioa.service.trials.fronts import current_front
 from nioa.service.trials.reading import trial_view
-from nioa.service.trials.rows import by_id, find_trials, recorded
+from nioa.service.trials.rows import by_id, find_trials, recorded, results_between
 from nioa.service.trials.views import FrontPage, Trial
 
 
