@@ -108,7 +108,6 @@ def measured(objective: Data, values: list[float], constraints: list[float], out
 
 
 def front_table(objective: Data, trials: Sequence[Data]) -> tuple[list[str], list[list[object]]]:
-    """In the order of the first objective."""
     declared, units = Declared.of(objective), units_of(objective)
     variables = variables_of(objective) or [{"name": f"x{index}"} for index in range(len(trials[0]["x"]))]
     rows = []
@@ -118,7 +117,7 @@ def front_table(objective: Data, trials: Sequence[Data]) -> tuple[list[str], lis
         rows.append([trial.get("id"), *(by_name.get(name) for name in declared.names), *trial["x"]])
     header = [with_unit(name, units.get(name)) for name in declared.names]
     header += [with_unit(variable["name"], variable.get("unit")) for variable in variables]
-    return ["trial", *map(as_text, header)], sorted(rows, key=lambda row: row[1])
+    return ["trial", *map(as_text, header)], rows
 
 
 def _against(value: float, limit: Constraint) -> str:

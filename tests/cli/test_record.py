@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from nioa.cli import record
+from nioa.cli import job_text, record
 from nioa.client import Client
 from nioa.client import client as defaults
 from tests.deployment import free_port
@@ -149,3 +149,9 @@ def test_a_run_with_two_objectives_keeps_and_lists_its_front(nioa):
     assert {row["id"] for row in csv.DictReader(nioa("front", id, "--csv").splitlines())} == front
     assert {folder.name for folder in Path("nioa-trials", id).iterdir()} == front < points.keys()
     assert f"front of {len(front)}" in nioa("show", id)
+
+
+def test_a_noisy_job_shows_its_recommended_point():
+    believed = {"x": [2], "variables": {"wall": 2}, "value": 1.5, "standard_error": 0.25}
+    shown = job_text.results({"best": None, "recommended": believed})
+    assert shown == [("recommended", "1.5 +/- 0.25 (standard error)"), ("  at", "wall=2")]

@@ -51,7 +51,7 @@ class Report:
             for name in patterns.keys() - found.keys():
                 for match in patterns[name].finditer(text):
                     found[name] = (match[1] or "").strip()
-        return found
+        return {name: found[name] for name in patterns if name in found}
 
     def _windows(self) -> Iterator[str]:
         """Last first. Each is cut to whole lines, since half a line can show another name or number."""
