@@ -1,64 +1,83 @@
-"""An augmented Lagrangian whose coefficients follow a population, so that it can close in on constraints.
+"""An augmented Lagrangian that lets a sampling search close in on constraints, each on its own scale.
 
-The idea is that of Atamna, Auger and Hansen (2016). Here a constraint is a range with one signed multiplier,
-and every coefficient is set from the spread of the results, so that units do not matter.
+Linear models of the latest results give the multipliers, as in Fletcher's exact penalty function, so the
+merit is least on the active constraints even under a mild penalty. A constraint is a range with one signed
+multiplier, which makes an equality no special case. Outputs are rows of a value and the constraints as
+measured, and distances are in the search's own standard deviations.
 """
 
+import math
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
+from nioa.algorithms.evolution.planes import LARGEST, Planes, spread
 from nioa.common.arrays import Floats
 from nioa.problem.judging import Limits
 
-_LARGEST = 1e60
-
-
-def _spread(columns: Floats) -> Floats:
-    """A deviation that a few huge values do not sway, and that is 0 only for a constant."""
-    gaps = np.sort(np.abs(columns - np.sort(columns, axis=0)[len(columns) // 2]), axis=0)
-    usual = gaps[2 * len(gaps) // 3]
-    return np.where(usual > 0, usual, gaps[-1])
+# Both are multiples of the Lagrangian's own curvature.
+_STIFFNESS, _PENALTY = 3.0, 6.0
+_CURVATURE_RANGE = (1e-4, 1e3)
+# A harsh penalty on a curved constraint makes a narrow, bent valley.
+_MISFIT_WEIGHT = 10.0
+_NEARLY_ALL, _BOOST, _RELAXATION, _LARGEST_BOOST = 0.85, 1.5, 0.8, 1e4
+_LEAST_MARGIN = 1e-6
 
 
 @dataclass
 class Lagrangian:
     multipliers: Floats
     penalties: Floats
-    """0 until the constraint has been seen to vary."""
+    boosts: Floats
+    """Of each penalty. It grows while nearly all results break that constraint on the same side."""
 
     @classmethod
     def start(cls, constraints: int) -> Self:
-        return cls(np.zeros(constraints), np.zeros(constraints))
+        return cls(np.zeros(constraints), np.ones(constraints), np.ones(constraints))
 
-    def rank(self, limits: Limits, outputs: Floats, dimension: int) -> Floats:
-        """The merits of a generation's rows of a value and the constraints, from which it also learns."""
-        merits, usable = np.full(len(outputs), np.inf), ~np.isnan(outputs[:, 0])
-        if usable.sum() > 1:
-            merits[usable] = self._rank(limits, outputs[usable].clip(-_LARGEST, _LARGEST), dimension)
-        else:
-            merits[usable] = outputs[usable, 0]
-        return merits
+    def learn(self, limits: Limits, planes: Planes, latest: Floats) -> None:
+        bounds, root = planes.take(slice(1, None)), math.sqrt(planes.normals.shape[1])
+        # A broken constraint counts as just met, so that there is a solution; the penalty mends it.
+        levels = bounds.levels.clip(limits.lower, limits.upper)
+        stiffness = _STIFFNESS * self._variation(latest) / root
+        descent = -planes.normals[0] * (planes.lengths[0] / stiffness)
+        if found := bounds.nearest_move(descent, limits.lower - levels, limits.upper - levels):
+            self.multipliers = found[1] * stiffness
+        measured = latest[:, 1:]
+        broken = np.maximum((measured > limits.upper).mean(axis=0), (measured < limits.lower).mean(axis=0))
+        self.boosts = (self.boosts * np.where(broken > _NEARLY_ALL, _BOOST, _RELAXATION)).clip(
+            1, _LARGEST_BOOST
+        )
+        widths = bounds.lengths**2 + _MISFIT_WEIGHT * bounds.misfits**2
+        self.penalties = _PENALTY * self._variation(latest) / root * self.boosts / widths
+
+    def _variation(self, outputs: Floats) -> float:
+        """The spread of the values that the constraints do not account for."""
+        values = outputs[:, 0]
+        whole, left = spread(np.stack((values, values + outputs[:, 1:] @ self.multipliers), axis=1)).tolist()
+        least, most = _CURVATURE_RANGE
+        return min(max(left, least * whole), most * whole) if whole > 1 / LARGEST else 1.0
 
     def _gaps(self, limits: Limits, measured: Floats) -> Floats:
-        shifted = measured + self.multipliers / self.penalties
-        return measured - shifted.clip(limits.lower, limits.upper)
+        return measured - (measured + self.multipliers / self.penalties).clip(limits.lower, limits.upper)
 
-    def _rank(self, limits: Limits, outputs: Floats, dimension: int) -> Floats:
-        values, measured = outputs[:, 0], outputs[:, 1:]
-        spreads = np.maximum(_spread(measured), 1 / _LARGEST)
-        scale = float(_spread(values + measured @ self.multipliers)) or 1.0
-        balanced = (scale / spreads**2).clip(1 / _LARGEST**2, _LARGEST**2)
-        self.penalties = np.where(self.penalties > 0, self.penalties, balanced)
-        gaps = self._gaps(limits, measured)
-        merits = values + gaps @ self.multipliers + gaps**2 @ self.penalties / 2
-        better = measured[merits.argsort(kind="stable")[: (len(merits) + 1) // 2]]
-        gap = self._gaps(limits, better.mean(axis=0))
-        reach = 3 * spreads
-        self.multipliers = (self.multipliers + self.penalties * gap.clip(-reach, reach) / 5).clip(
-            -(_LARGEST**2), _LARGEST**2
+    def merits(self, limits: Limits, outputs: Floats) -> Floats:
+        with np.errstate(over="ignore", invalid="ignore"):
+            gaps = self._gaps(limits, outputs[:, 1:])
+            merits = outputs[:, 0] + gaps @ self.multipliers + gaps**2 @ self.penalties / 2
+        return np.where(np.isnan(merits), np.inf, merits)
+
+    def restoring_move(self, limits: Limits, planes: Planes, measured: Floats) -> Floats | None:
+        """From a point with these constraints to just inside all, and onto the active ones."""
+        bounds, gaps = planes.take(slice(1, None)), self._gaps(limits, measured)
+        distances = gaps.clip(-LARGEST, LARGEST) / bounds.lengths
+        wish = -np.linalg.lstsq(bounds.normals[gaps != 0], distances[gaps != 0], rcond=_LEAST_MARGIN)[0]
+        margins = (
+            bounds.misfits * np.linalg.norm(wish) / math.sqrt(len(wish)) + _LEAST_MARGIN * bounds.lengths
         )
-        wanted = balanced * 1 / dimension**0.5 * np.clip(np.abs(gap) / spreads, 1, 10) ** 1
-        self.penalties = self.penalties * (wanted / self.penalties).clip(1e-3, 1e3) ** 0.2
-        return merits
+        margins = np.minimum(margins, limits.upper / 2 - limits.lower / 2)
+        found = bounds.nearest_move(
+            wish, limits.lower + margins - measured, limits.upper - margins - measured
+        )
+        return found[0] if found else None

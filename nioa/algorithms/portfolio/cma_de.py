@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from nioa.algorithms.base import Observations, Problem, Suggester
 from nioa.algorithms.covariance import covariance_memory
 from nioa.algorithms.differential.steady_de import SteadyDe
@@ -10,7 +12,7 @@ from nioa.algorithms.evolution.cma import Cma, default_population_size
 from nioa.algorithms.evolution.steady_cma import SteadyCma
 from nioa.algorithms.ledger import Ledger
 from nioa.algorithms.portfolio.elites import Elites, capacity, shaped_like
-from nioa.algorithms.portfolio.legs import MAX_MATRIX_DIMENSION, Leg, choose_legs
+from nioa.algorithms.portfolio.legs import MAX_MATRIX_DIMENSION, Leg, choose_legs, largest_population
 from nioa.algorithms.portfolio.sampling import whole_batches
 from nioa.common.arrays import Floats, Ints
 from nioa.common.validation import Model
@@ -38,9 +40,10 @@ class CmaDeState:
     """Results below it are stragglers of earlier legs."""
     next_id: int = 0
     calm_rounds: int = 0
-    out: int = 0
     best_score: float = math.inf
+    best_vector: Floats | None = None
     leg_holds_best: bool = False
+    polishing: bool = False
 
 
 class CmaDe(Suggester[CmaDeParameters, CmaDeState]):
@@ -52,7 +55,8 @@ class CmaDe(Suggester[CmaDeParameters, CmaDeState]):
 
     @classmethod
     def largest_generation(cls, problem: Problem, parameters: CmaDeParameters) -> int:
-        return whole_batches(max(leg.size for leg in choose_legs(problem)), problem.parallel)
+        size = largest_population(problem) if problem.noisy else max(leg.size for leg in choose_legs(problem))
+        return whole_batches(size, problem.parallel)
 
     @classmethod
     def memory(cls, problem: Problem, parameters: CmaDeParameters) -> int:
@@ -68,9 +72,8 @@ class CmaDe(Suggester[CmaDeParameters, CmaDeState]):
 
     def suggest(self, ids: Ints, pending: Floats) -> Floats:
         state = self.state
-        state.out = len(pending)
-        vectors, notes = self._search().suggest(self.problem, self.rng, len(ids), state.out)
-        state.ledger.add(ids, notes, state.out)
+        vectors, notes = self._search().suggest(self.problem, self.rng, len(ids), len(pending))
+        state.ledger.add(ids, notes, len(pending))
         state.suggested, state.next_id = state.suggested + len(ids), int(ids[-1]) + 1
         return vectors
 
@@ -79,56 +82,68 @@ class CmaDe(Suggester[CmaDeParameters, CmaDeState]):
         own, notes = state.ledger.claim(seen.ids)
         others, seen = (None, seen) if own is None else (seen.take(~own), seen.take(own))
         if len(notes) and (search := state.cma or state.de):
-            if (lowest := float(seen.scores.min())) < state.best_score:
-                state.best_score, state.leg_holds_best = lowest, True
+            state.leg_holds_best |= self._note_best(seen.vectors, seen.scores)
             rounds = search.rounds
             search.observe(self.problem, self.rng, seen, notes)
-            if search.rounds > rounds and self._is_done(search):
-                self._hand_over()
+            if search.rounds > rounds:
+                self._review(search)
         if others is not None:
             self._observe_others(others)
 
+    def _note_best(self, vectors: Floats, scores: Floats) -> bool:
+        state, row = self.state, scores.argmin()
+        if better := bool(scores[row] < state.best_score):
+            state.best_score, state.best_vector = float(scores[row]), vectors[row].copy()
+        return better
+
     def _observe_others(self, seen: Observations) -> None:
         """A result from elsewhere that beats all others ends the leg, so that the next starts from it."""
-        state = self.state
-        foreign, best = seen.take(seen.ids >= state.first_id), state.best_score
-        state.best_score = float(seen.scores.min(initial=best, where=~seen.outside))
-        leads = foreign.scores.min(initial=best, where=~foreign.outside) < best
-        if leads or (len(foreign.ids) and not (state.cma or state.de) and not state.legs):
+        state, scores = self.state, np.where(seen.outside, np.inf, seen.scores)
+        foreign = seen.ids >= state.first_id
+        leads = self._note_best(seen.vectors, scores) and foreign[scores.argmin()]
+        if leads or not state.suggested:
             state.elites = state.elites or Elites.none(self.problem)
-            state.elites.admit(foreign)
-        if leads:
+            state.elites.admit(seen.take(foreign))
             self._end_leg()
 
-    def _is_done(self, search: SteadyCma | SteadyDe) -> bool:
-        """Whether it has converged or stalled, or is closing in on a point worse than the best."""
-        state = self.state
+    def _review(self, search: SteadyCma | SteadyDe) -> None:
+        """End a leg that has converged, stalled or had its share, or that cannot beat the best."""
+        state, problem = self.state, self.problem
         negligible = max(_LEVEL_SCORES * abs(search.lowest), 0.005 * (search.lowest - state.best_score))
         state.calm_rounds = 0 if search.spread > negligible else state.calm_rounds + 1
         calm = state.calm_rounds >= 3 and search.rounds >= _FEWEST_ROUNDS
-        return calm or search.stalled or state.suggested >= state.leg_end
+        if isinstance(search, SteadyCma) and search.crawls and problem.noisy:
+            # Noise hides the slope from a population this small; starting again would not help.
+            search.size, search.crawls = min(2 * search.size, largest_population(problem)), False
+        if calm or search.stalled or (state.suggested >= state.leg_end and not self._closes_in(search)):
+            polish = self._polish(search, calm)
+            self._end_leg()
+            if polish:
+                state.cma, state.polishing = SteadyCma.start(problem, polish), True
+                state.leg_end = problem.budget if problem.noisy else (state.suggested + problem.budget) // 2
 
-    def _hand_over(self) -> None:
-        state, problem, de = self.state, self.problem, self.state.de
-        polish = (
-            de
-            and state.leg_holds_best
-            and state.calm_rounds < 3
-            and problem.dimension <= MAX_MATRIX_DIMENSION
-            and not all(problem.levels)
-        )
-        self._end_leg()
-        if polish and de:
-            vectors, size = de.pool[: de.size + de.archived], default_population_size(problem.dimension)
-            state.cma = SteadyCma.start(
-                problem, shaped_like(problem, vectors, vectors[de.scores.argmin()], size)
-            )
-            state.leg_end = state.suggested + (problem.budget - state.suggested) // 2
+    def _closes_in(self, search: SteadyCma | SteadyDe) -> bool:
+        narrow = isinstance(search, SteadyCma) and search.cma.step < 0.02
+        return narrow and search.lowest - search.spread <= self.state.best_score
+
+    def _polish(self, search: SteadyCma | SteadyDe, calm: bool) -> Cma | None:
+        """A small search for the bottom of the basin that a leg found, and did not finish."""
+        state, problem = self.state, self.problem
+        if problem.dimension > MAX_MATRIX_DIMENSION or state.polishing or state.best_vector is None:
+            return None
+        size = default_population_size(problem.dimension)
+        if isinstance(search, SteadyDe):
+            if problem.noisy or problem.limits or (state.leg_holds_best and not calm):
+                vectors = search.pool[: search.size + search.archived]
+                return shaped_like(problem, vectors, vectors[search.scores.argmin()], size)
+        elif state.leg_holds_best and not calm and search.cma.step > 0.02:
+            return Cma.start(state.best_vector, search.cma.step * 0.05, size, bounded=problem.bounded)
+        return None
 
     def _end_leg(self) -> None:
         state = self.state
         state.cma, state.de, state.ledger, state.first_id = None, None, Ledger(), state.next_id
-        state.calm_rounds, state.leg_holds_best = 0, False
+        state.calm_rounds, state.leg_holds_best, state.polishing = 0, False, False
 
     def _search(self) -> SteadyCma | SteadyDe:
         return self.state.cma or self.state.de or self._begin_leg()
@@ -139,6 +154,7 @@ class CmaDe(Suggester[CmaDeParameters, CmaDeState]):
         leg = legs[0 if elites else state.legs % len(legs)]
         budget = max(math.ceil(leg.share * (problem.budget - state.suggested)), 1)
         state.legs, state.leg_end = state.legs + (not elites), state.suggested + budget
+        state.leg_holds_best = bool(elites)
         if leg.method == "cma":
             state.cma = SteadyCma.start(problem, self._distribution(leg, elites))
             return state.cma

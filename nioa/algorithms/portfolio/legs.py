@@ -23,17 +23,25 @@ def choose_legs(problem: Problem) -> list[Leg]:
     """After the last, they begin again."""
     if problem.dimension > MAX_MATRIX_DIMENSION:
         return [_de(problem, 1.0)]
+    if problem.noisy:
+        return [_de(problem, 0.3)] if any(problem.categorical) else [_cma(problem, 2, 1.0)]
     if any(problem.levels):
         return [_de(problem, 0.5), _cma(problem, 1, 1.0), _cma(problem, 2, 1.0)]
     first, last = _cma(problem, 1, 0.85), _cma(problem, 2, 1.0)
+    if problem.limits:
+        return [first, _cma(problem, 1, 0.5), _de(problem, 0.4), last]
     if problem.budget < _GENEROUS_BUDGET_PER_VARIABLE * problem.dimension:
         return [first, _de(problem, 0.6), last]
     again = _cma(problem, 1, 1.0)
     return [first, _de(problem, 0.35), again, again, last]
 
 
+def largest_population(problem: Problem) -> int:
+    return min(_MAX_POPULATION, _MAX_POPULATION_NUMBERS // problem.dimension)
+
+
 def _bounded(problem: Problem, size: float) -> int:
-    return math.ceil(min(size, _MAX_POPULATION, _MAX_POPULATION_NUMBERS / problem.dimension))
+    return min(math.ceil(size), largest_population(problem))
 
 
 def _cma(problem: Problem, factor: float, share: float) -> Leg:
