@@ -11,6 +11,7 @@ from pydantic_core import to_json
 from typing_extensions import TypedDict
 
 from api.computing import PLANS, REPORTS
+from api.estimates import current_view
 from api.routing import (
     Call,
     Caller,
@@ -83,7 +84,7 @@ async def list_jobs(
 
 @router.get("/{id}", response_model=Job)
 async def get_job(call: Caller, id: str, wait: Wait = 0) -> Response:
-    return json_answer(job_view(await call.read_when_ended(lifecycle.read_job, id, wait)))
+    return json_answer(await current_view(call, await call.read_when_ended(lifecycle.read_job, id, wait)))
 
 
 @router.patch("/{id}", response_model=Job)
@@ -119,7 +120,7 @@ async def _events(call: Call, row: Record) -> AsyncIterator[bytes]:
     try:
         with waiting.watch(call.owner, row.id) as watch:
             while not waiting.closing:
-                event = b"event: progress\ndata: " + to_json(job_view(row)) + b"\n\n"
+                event = b"event: progress\ndata: " + to_json(await current_view(call, row)) + b"\n\n"
                 if event != sent or time.monotonic() - sent_at > _KEEP_ALIVE_SECONDS:
                     yield event if event != sent else b":\n\n"
                     sent, sent_at = event, time.monotonic()
@@ -135,7 +136,7 @@ async def _events(call: Call, row: Record) -> AsyncIterator[bytes]:
 @router.post("/{id}/cancel", response_model=Job)
 async def cancel_job(call: Caller, id: str) -> Response:
     """Stop the job, keeping its best point and history."""
-    return json_answer(await call.run(lifecycle.cancel_job, id))
+    return json_answer(await current_view(call, await call.run(lifecycle.cancel_job, id)))
 
 
 @router.delete("/{id}", status_code=204)

@@ -7,6 +7,7 @@ import weakref
 from fastapi import Response
 
 from api.computing import STEPS
+from api.estimates import current_view
 from api.routing import Call, Caller, IdempotencyKey, json_answer, make_router
 from nioa.service.jobs.submissions import version_of
 from nioa.service.jobs.views import Job, job_view
@@ -63,7 +64,8 @@ async def tell(call: Caller, id: str, body: Tell) -> Response:
     """Record all of these results or none, in any order and grouping. A trial's first result stands."""
     row = await call.run(telling.tell, id, body)
     call.service.waiting.announce(id, version_of(row))
-    return json_answer(job_view(row))
+    # Only the tell that gives the final answer waits for a model.
+    return json_answer(job_view(row) if row.status == "running" else await current_view(call, row))
 
 
 @router.post("/renew", response_model=Leases)

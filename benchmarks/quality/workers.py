@@ -48,14 +48,23 @@ class Farm:
     def __init__(self, function, dimension, instance, workers, slope, algorithm="auto"):
         import ioh
 
-        self.problem, self.workers, self.algorithm = suites.bbob(function, dimension, instance), workers, algorithm
+        self.problem, self.workers, self.algorithm = (
+            suites.bbob(function, dimension, instance),
+            workers,
+            algorithm,
+        )
         self.seed = 100 * instance + function
         self.slope = slope * np.sign(ioh.get_problem(function, instance, dimension).optimum.x[0])
 
     def _start(self, budget, schedule):
         self.rng, self.jobs = np.random.default_rng(self.seed), []
         request = {"objective": {"variables": self.problem.variables}, "algorithm": self.algorithm}
-        settings = {"max_evaluations": budget, "parallel": self.workers, "schedule": schedule, "seed": self.seed}
+        settings = {
+            "max_evaluations": budget,
+            "parallel": self.workers,
+            "schedule": schedule,
+            "seed": self.seed,
+        }
         return Run(make_plan(request | settings))
 
     def _evaluate(self, point, now):
@@ -91,7 +100,9 @@ class Farm:
                     out[trial] = point
                     heapq.heappush(ends, (*self._evaluate(point, now), trial))
             now, value, trial = heapq.heappop(ends)
-            run.observe(Results(np.array([trial]), out.pop(trial)[np.newaxis], np.array([[value]]), np.empty((1, 0))))
+            run.observe(
+                Results(np.array([trial]), out.pop(trial)[np.newaxis], np.array([[value]]), np.empty((1, 0)))
+            )
             if value - self.problem.optimum <= enough:
                 break
         return self._course()
@@ -130,7 +141,14 @@ def main():
     options, rows = parser.parse_args(), []
     for budget, workers, times in itertools.product(options.budgets, options.workers, options.run_times):
         farms = (
-            Farm(function, DIMENSIONS[function % 3], options.instance, workers, SLOPES[times], options.algorithm)
+            Farm(
+                function,
+                DIMENSIONS[function % 3],
+                options.instance,
+                workers,
+                SLOPES[times],
+                options.algorithm,
+            )
             for function in options.functions
         )
         with threadpool_limits(1):

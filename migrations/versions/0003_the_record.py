@@ -21,9 +21,10 @@ THIS_TRIAL = trials.update().where(
 def upgrade() -> None:
     op.execute("ALTER TABLE jobs RENAME COLUMN generation_start TO observed")
     op.execute("ALTER TABLE jobs RENAME COLUMN generation_end TO made")
-    for name in ("known_results", "corrections", "steps"):
+    for name in ("known_results", "corrections", "steps", "recommended_at"):
         op.add_column("jobs", sa.Column(name, sa.BigInteger(), nullable=False, server_default="0"))
-    op.add_column("jobs", sa.Column("notice", sa.Text()))
+    for name in ("notice", "recommended"):
+        op.add_column("jobs", sa.Column(name, sa.Text()))
     op.add_column("jobs", sa.Column("front_size", sa.BigInteger()))
     op.create_table(
         "fronts",

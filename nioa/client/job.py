@@ -24,6 +24,11 @@ class Job(AskTell):
         return self.data["best"]
 
     @property
+    def recommended(self) -> dict[str, Any] | None:
+        """Under noise, the point believed truly best, with its estimated `value` and `standard_error`."""
+        return self.data.get("recommended")
+
+    @property
     def evaluations(self) -> int:
         return self.data["evaluations"]
 

@@ -1,6 +1,7 @@
 """Named results, and a record that is added to, corrected and extended."""
 
 import csv
+import random
 
 import pytest
 
@@ -277,3 +278,26 @@ def test_another_keys_job_does_not_exist_and_known_results_have_a_limit(tmp_path
             ("PATCH", job, {"name": "mine"}),
         ]:
             api.send(method, path, body, headers=bob, expect=404)
+
+
+@pytest.mark.parametrize("kind", KINDS[:2], ids=["jade", "auto"])
+def test_a_noisy_job_recommends_what_minimize_does_and_follows_a_correction(api, kind):
+    def noisy(x):
+        return x[0] ** 2 + rng.gauss(0, 10)
+
+    request = external(
+        objective={"bounds": [[-10, 10]], "noisy": True}, max_evaluations=60, parallel=10, **kind
+    )
+    job, rng = api.create(request), random.Random(1)
+    assert api.get(job)["recommended"] is None
+    while trials := ask(api, job, 100):
+        ended = api.post(f"{job}/tell", results_for(trials, noisy))
+    believed, rng = ended["recommended"], random.Random(1)
+    assert believed == api.get(job)["recommended"] == api.get("/v1/jobs?limit=1")["items"][0]["recommended"]
+    assert abs(believed["value"] - believed["x"][0] ** 2) < 3 * believed["standard_error"] < 3 * 10
+    assert ended["best"]["value"] < -10 and believed["results"] == 60
+    options = {name: value for name, value in request.items() if name != "objective"}
+    result = nioa.minimize(lambda x: noisy(x.tolist()), [[-10, 10]], noisy=True, **options)
+    assert (result.x.tolist(), result.fun) == (believed["x"], pytest.approx(believed["value"]))
+    patch(api, f"{job}/trials/{believed['trial']}", {"value": None})
+    assert api.get(job)["recommended"]["trial"] != believed["trial"]

@@ -118,14 +118,14 @@ def list_jobs(
         )
 
 
-def cancel_job(database: Database, owner: str, id: str) -> Job:
+def cancel_job(database: Database, owner: str, id: str) -> Record:
     """Cancelling a job that has ended changes nothing."""
     with database.write() as connection:
         row = lock_job(connection, owner, id)
         if row.status in UNFINISHED:
             row = end_job(connection, row.number, {"status": "cancelled", "stop_reason": "cancelled"})
             logger.info("job=%s cancelled", id)
-    return job_view(row)
+    return row
 
 
 def job_history(database: Database, owner: str, id: str) -> tuple[Record, list[HistoryItem]]:

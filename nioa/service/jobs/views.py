@@ -52,6 +52,19 @@ class Best(TypedDict):
     outputs: dict[str, Value]
 
 
+class Recommended(TypedDict):
+    """Under noise, the point believed truly best, with estimates from so many `results`."""
+
+    trial: int
+    x: list[Value]
+    variables: dict[str, Value] | None
+    value: float
+    standard_error: float | None
+    constraints: list[float]
+    feasible: bool
+    results: int
+
+
 class Job(Submission):
     """The request with its defaults filled in, and the progress. `strategy` is what `auto` picked."""
 
@@ -71,6 +84,7 @@ class Job(Submission):
     known_results: int
     corrections: int
     best: Best | None
+    recommended: Recommended | None
     front_size: int | None
     notice: str | None
 
@@ -107,6 +121,7 @@ def job_view(row: Record) -> Job:
         if row.best is None
         else {"outputs": {}} | json.loads(row.best) | {"trial": row.best_trial},
         "front_size": row.front_size,
+        "recommended": row.recommended and json.loads(row.recommended),
         "notice": row.notice,
     }
     view = submission_view(row) | progress

@@ -119,6 +119,8 @@ jobs = Table(
     Column("best_trial", BigInteger),
     _count("known_results"),
     _count("corrections"),
+    Column("recommended", Text),
+    _count("recommended_at"),  # The results and corrections that there were then.
     Column("made", BigInteger, nullable=False, default=0),  # The trials that are not known results.
     Column("handed_out", BigInteger, nullable=False, default=0),  # Nobody has seen the ids from here on.
     Column(

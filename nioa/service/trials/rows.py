@@ -87,10 +87,10 @@ def ids_so_far(job: Record) -> str:
     return f"ids so far run from 0 to {job.handed_out - 1}" if job.handed_out else "ask for one first"
 
 
-def pages_of_results(database: Database, job: Record, plan: Plan) -> Iterator[list[Record]]:
+def pages_of_results(database: Database, job: Record, plan: Plan, first: int = 0) -> Iterator[list[Record]]:
     """The trials that had a result when `job` was read, by id. No connection is held between pages."""
     size, latest = page_size(plan), recorded(job)
-    for start in range(0, job.handed_out, size):
+    for start in range(first, job.handed_out, size):
         with database.read() as connection:
             rows = connection.execute(_ID_RANGE, {"number": job.number, "start": start, "end": start + size})
             told = by_id(row for row in rows if 0 < row.sequence <= latest)
