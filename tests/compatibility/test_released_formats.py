@@ -13,10 +13,9 @@ from sqlalchemy import MetaData, create_engine, make_url
 
 from nioa.service.storage.schema import alembic_config
 from nioa.service.work.execution import work_until_idle
-from tests.compatibility.record import HEADERS, answers_beside
+from tests.compatibility.record import HEADERS, answers_beside, evaluate
 from tests.deployment import new_postgres_database
 from tests.service.in_process import in_process
-from tests.service.requests import ask, results_for
 
 RELEASES = ["8bbfd56"]
 
@@ -63,9 +62,9 @@ def opened(sample, mode, folder):
             yield service
 
 
-def evaluate_to_the_end(service, path):
-    while trials := ask(service, path, 1000):
-        job = service.post(f"{path}/tell", results_for(trials))
+def evaluate_to_the_end(service, job):
+    while later := evaluate(service, job, 1000):
+        job = later
     return job
 
 
@@ -81,7 +80,7 @@ def test_a_released_database_opens_whole_and_its_jobs_finish(sample, mode, tmp_p
         assert len(own) > 30
         # The database does not change what an algorithm makes of its checkpoint.
         for job in own if mode == "embedded" else own[:8]:
-            ended = evaluate_to_the_end(service, f"/v1/jobs/{job['id']}")
+            ended = evaluate_to_the_end(service, job)
             assert (ended["status"], ended["strategy"]) == ("succeeded", job["strategy"])
             assert ended["evaluations"] == job["max_evaluations"]
             assert not job["best"] or ended["best"]["value"] <= job["best"]["value"]
@@ -102,7 +101,7 @@ def test_a_released_job_takes_a_correction_and_a_larger_budget(mode, tmp_path):
         path, best = f"/v1/jobs/{job['id']}", job["best"]
         service.send("PATCH", f"{path}/trials/{best['trial']}", {"value": 1e9})
         service.send("PATCH", path, {"max_evaluations": job["evaluations"] + 10})
-        assert evaluate_to_the_end(service, path)["status"] == "succeeded"
+        assert evaluate_to_the_end(service, job)["status"] == "succeeded"
         trials = service.get(f"{path}/trials")["items"]
         assert sorted(trial["order"] for trial in trials) == list(range(1, job["evaluations"] + 11))
         assert service.get(path)["best"]["value"] == min(trial["value"] for trial in trials)

@@ -259,6 +259,7 @@ def test_other_refusals(api):
     assert_problem(api.http.patch(benchmark, json={"max_evaluations": 10**4}), 422, "benchmark")
     assert_problem(api.http.post(f"{benchmark}/trials", json={"results": []}), 409, "benchmark")
     assert_problem(api.http.post("/v1/jobs", json=external(from_job=benchmark[-32:])), 422, "no trials")
+    assert_problem(api.http.post("/v1/jobs", json=external(from_job="x")), 404, "from_job: there is no job")
     assert_problem(api.http.post("/v1/jobs", json=external(schedule="asynchronous")), 422, "jade", "auto")
     assert patch(api, benchmark, {"name": "renamed"})["max_evaluations"] == 2000
     api.post(f"{benchmark}/cancel")

@@ -3,14 +3,16 @@
 import subprocess
 import sys
 
-from tests.deployment import Deployment
+from tests.deployment import Deployment, missing_for_distributed
 from tests.service.requests import ask, external
 
 CHECKS = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"
 STUDY = {"algorithms": ["jade", "mas"], "objectives": ["mtq"], "runs": 2, "max_evaluations": 50}
 
 
-def test_no_request_gives_a_500_or_an_answer_outside_the_schema(mode, tmp_path):
+def test_no_request_gives_a_500_or_an_answer_outside_the_schema(tmp_path):
+    # Once is slow enough, and PostgreSQL refuses all that SQLite does, and more.
+    mode = "embedded" if missing_for_distributed() else "distributed"
     with Deployment(tmp_path, mode, workers=1) as service:
         objective = {
             "variables": [{"name": "a", "type": "integer", "lower": 0, "upper": 9}],

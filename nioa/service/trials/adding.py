@@ -12,6 +12,7 @@ from nioa.problem.known import read_known
 from nioa.problem.results import Outcome
 from nioa.problem.spec import JobSpec
 from nioa.search.plan import Plan
+from nioa.service.errors import NotFound
 from nioa.service.jobs import lifecycle
 from nioa.service.jobs.limits import check_limit
 from nioa.service.jobs.submissions import fingerprint
@@ -66,6 +67,13 @@ def _read(plan: Plan, entries: Sequence[Any], field: str) -> tuple[Floats, list[
     return read_known(entries, plan.space, plan.declared, field, strict=True)
 
 
+def _source(database: Database, owner: str, id: str) -> Record:
+    try:
+        return lifecycle.read_job(database, owner, id)
+    except NotFound as error:
+        raise NotFound(f"from_job:{str(error).removeprefix('id:')}") from None
+
+
 def create_job(
     database: Database, owner: str, settings: Settings, spec: JobSpec, key: str | None = None
 ) -> Job:
@@ -79,7 +87,7 @@ def create_job(
         raise InvalidInput(field, "is for your own objective, and a benchmark keeps no trials; remove it")
     batches, notice = [_Batch(plan, *_read(plan, spec.known_results, "known_results"))], None
     if spec.from_job is not None:
-        source = lifecycle.read_job(database, owner, spec.from_job)
+        source = _source(database, owner, spec.from_job)
         _check_count(settings, len(spec.known_results) + recorded(source), "from_job")
         points, outcomes, notice = copy_results(database, source, plan)
         batches.insert(0, _Batch(plan, points, outcomes))
