@@ -5,8 +5,10 @@ import json
 import moocore
 import numpy as np
 import pytest
+from scipy.stats import qmc
 
 from nioa import minimize
+from nioa.algorithms.fronts.improvement import Improvement
 from nioa.algorithms.fronts.nsga import crowding_distances
 from nioa.algorithms.registry import ALGORITHMS, describe_algorithm
 from nioa.problem.judging import Results
@@ -122,7 +124,7 @@ def test_keeps_every_kind_of_variable_and_rule(name):
         return [x["wall"] + rust, 1 / x["bolt"] + rust + (x["q"] - 0.3) ** 2]
 
     rules = ["bolt <= 20 * wall", "p + q == 1"]
-    result = solve(name, function, 2 * FEW[name], variables, rules=rules, vectorized=False)
+    result = solve(name, function, FEW[name] + 8, variables, rules=rules, vectorized=False)
     assert all(x["bolt"] <= 20 * x["wall"] and x["p"] + x["q"] == pytest.approx(1) for x in asked)
     assert len({str(x) for x in asked}) == len(asked)
     assert {item["variables"]["coat"] for item in result.front} == {"zinc"}
@@ -180,3 +182,30 @@ def test_crowding_distance_is_pymoos():
         np.testing.assert_allclose(
             distances[layer == number] / 3, metrics.calc_crowding_distance(values[layer == number])
         )
+
+
+@pytest.mark.parametrize("objectives", [2, 4])
+def test_expected_improvement_is_the_mean_gain_of_samples(objectives):
+    front = moocore.generate_ndset(8, objectives, "concave-sphere", seed=1)
+    lowest, reference = np.full(objectives, -3.0), np.full(objectives, 1.2)
+    mean, deviation = np.full((1, objectives), 0.55), np.linspace([0.1], [0.3], objectives).T
+    samples = mean + deviation * qmc.MultivariateNormalQMC(np.zeros(objectives), rng=1).random(1024)
+    volumes = [moocore.hypervolume(np.vstack((front, sample)), ref=reference) for sample in samples]
+    expected = Improvement(front, lowest, reference, lambda k, levels: levels).expected(mean, deviation)
+    gain = np.mean(volumes) - moocore.hypervolume(front, ref=reference)
+    assert expected.item() * 4.2**objectives == pytest.approx(gain, rel=0.02)
+
+
+@pytest.mark.parametrize(
+    ("budget", "strategy"), [(60, "gp-ehvi"), (900, "gp-ehvi, then adaptive-emoa"), (8000, "adaptive-emoa")]
+)
+def test_auto_models_while_evaluations_are_few(budget, strategy):
+    assert (
+        make_plan({"objective": {"bounds": BOUNDS, "objectives": 2}, "max_evaluations": budget}).strategy
+        == strategy
+    )
+
+
+def test_evolution_goes_on_from_what_the_models_found():
+    result = solve("gp-ehvi", bowls, 120, parameters={"modelled_evaluations": 24}, parallel=4)
+    assert moocore.hypervolume(values_of(result), ref=[4, 4]) > 0.97 * 40 / 3

@@ -59,6 +59,7 @@ def test_only_the_first_start_compiles_and_only_what_it_needs(site):
     first, second = start(site, "sphere", "antenna"), start(site, "sphere", "antenna")
     assert first["compiled"] == [
         "_evaluate",
+        "_half_power_sample",
         "_lay_out",
         "_radiate",
         "_scan",

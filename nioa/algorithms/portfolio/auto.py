@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from nioa.algorithms.base import AnySuggester, Observations, Problem, Suggester
+from nioa.algorithms.fronts.ehvi import Ehvi
 from nioa.algorithms.fronts.emoa import Emoa
 from nioa.algorithms.guided.search import ModelSearch
 from nioa.algorithms.portfolio.cma_de import CmaDe
@@ -14,13 +15,15 @@ from nioa.common.validation import Model
 from nioa.problem.spec import MAX_OBJECTIVES
 
 # Checkpoints name these, so none may ever be removed.
-_METHODS: dict[str, type[AnySuggester]] = {method.name: method for method in (CmaDe, Emoa, ModelSearch)}
+_METHODS: dict[str, type[AnySuggester]] = {method.name: method for method in (CmaDe, Ehvi, Emoa, ModelSearch)}
 
 
 def choose(problem: Problem) -> tuple[type[AnySuggester], Model]:
-    method: type[AnySuggester] = Emoa if problem.objectives > 1 else CmaDe
-    if problem.objectives == 1 and ModelSearch.suits(problem):
-        method = ModelSearch
+    method: type[AnySuggester]
+    if problem.objectives > 1:
+        method = Ehvi if ModelSearch.suits(problem) else Emoa
+    else:
+        method = ModelSearch if ModelSearch.suits(problem) else CmaDe
     return method, method.resolve(problem, method.Parameters.parse({}))
 
 
