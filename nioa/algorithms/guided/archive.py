@@ -31,9 +31,9 @@ class Archive:
     def __len__(self) -> int:
         return len(self.ids)
 
-    def add(self, seen: Observations, explored: Bools) -> None:
+    def add(self, seen: Observations) -> None:
         outputs = np.column_stack((seen.values, seen.constraints))
-        columns = seen.ids, seen.vectors, outputs, seen.scores, seen.outside, explored
+        columns = seen.ids, seen.vectors, outputs, seen.scores, seen.outside, np.zeros_like(seen.outside)
         for field, column in zip(fields(self), columns, strict=True):
             setattr(self, field.name, np.concatenate((getattr(self, field.name), column)))
 

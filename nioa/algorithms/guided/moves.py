@@ -1,137 +1,168 @@
-"""The ways to choose a point from an outlook."""
+"""The ways to choose points from an outlook."""
 
 from collections.abc import Callable
 
 import numpy as np
 
-from nioa.algorithms.guided.outlook import Outlook
-from nioa.algorithms.guided.variation import Variation
+from nioa.algorithms.guided.scene import MOST_PENDING, Scene
 from nioa.common.arrays import Floats
 
-CANDIDATES = 80
+_CANDIDATES = 80
+_FAR_CANDIDATES = 30
 _PARENTS = 5
-_ROUNDS = 2
+_AT_ONCE = 5
+"""Points taken from one set of candidates, before the models are told to expect them."""
+_CROWDING = 0.6
 _CAUTION = 1.0
-_BOLDNESS = 1.0
+_BOLDNESS = 2.5
+_NOISY_BOLDNESS = 2.0
 _SAME = 1e-9
 _PROBE = (0.4, 1.2)
+_NEAREST_PROBE = 0.1
 _WIDE = (0.03, 0.6)
-_WIDE_ROUNDS = 3
-_ANYWHERE = 0.5
 _LEARN = (0.1, 2.0)
-_FAR = 25
 _KG = 0.5
-_NOISY_BOLDNESS = 2.0
-APART = 0.01
-"""For each variable, the distance within which the wide model takes points for one."""
+_RISK = 0.1
+
+Worth = Callable[[Floats], Floats]
 
 
 class Moves:
-    """`taken` has every point that is known or still out."""
+    """Around a trial, or else over the whole box. Those that take a count give at most so many rows."""
 
-    def __init__(
-        self, outlook: Outlook, variation: Variation, rng: np.random.Generator, taken: Floats
-    ) -> None:
-        self._outlook, self._variation, self._rng, self._taken = outlook, variation, rng, taken
-        self._real, self._size = ~variation.discrete, np.sqrt(taken.shape[1])
+    def __init__(self, scene: Scene, centre: int | None) -> None:
+        self.outlook, self._scene, self._variation = scene.outlook(centre), scene, scene.variation
+        self._real = ~scene.variation.discrete
+        self._every = np.ones_like(self._real)
 
     def greedy(self, radius: float, caution: float) -> Floats:
-        """The best point of the trust region by the means."""
-        outlook, variation, caution = self._outlook, self._variation, _CAUTION * caution
-        relaxed = outlook.descend(outlook.origin, np.ones_like(self._real), radius, caution)
-        vector = variation.snap(relaxed[np.newaxis])[0]
-        if self._real.all():
+        """The best point of the trust region by the means. Levels are rounded, and then varied."""
+        outlook, real, caution = self.outlook, self._real, _CAUTION * caution
+        vector = self._snap(
+            outlook.descend(outlook.origin, self._every, radius, caution, rough=not real.all())
+        )
+        if real.all():
             return vector
 
         def worth(vectors: Floats) -> Floats:
-            means, deviations = outlook.process.predict(vectors)
-            return -outlook.merit.of_warped(means) - deviations[:, 0] * 0 + 0.1 * outlook.log_safety(vectors)
-
-        if self._real.any():
-            prices = outlook.merit.prices
-            vector = variation.snap(outlook.descend(vector, self._real, radius, caution)[np.newaxis])[0]
-            outlook.merit.prices = np.maximum(prices, outlook.merit.prices)
-        tries = self._near(np.array([vector, outlook.origin]), radius * 0.1, radius * 0.5)
-        tries = np.vstack((vector, np.where(self._real, vector, tries)))
-        best = self._climb(tries, worth, radius * 0.3, _ROUNDS, _SAME, levels_only=True)
-        if best is None or np.array_equal(best, vector):
-            return vector
-        return variation.snap(outlook.descend(best, self._real, radius, caution)[np.newaxis])[0]
-
-    def probe(self, radius: float, pending: Floats) -> Floats | None:
-        """A point of the trust region that may be better, or else teaches the model."""
-        outlook = self._outlook
-        merits = outlook.merit.of_warped(outlook.process.fitted[:1])
-        parents = outlook.origin[np.newaxis]
-        if len(pending):
-            believed = outlook.merit.of_warped(outlook.process.predict(pending)[0])
-            if believed.min() < merits[0]:
-                merits, parents = believed, np.vstack((parents, pending[believed.argmin()]))
-        best = float(merits.min())
-        tries = self._near(parents, _PROBE[0] * radius, _PROBE[1] * radius)
-        return self._climb(
-            tries, lambda v: outlook.hope_of_merit(v, best, _BOLDNESS), radius / 3, _ROUNDS, _SAME
-        )
-
-    def learn(self, reach: float) -> Floats | None:
-        """Under noise, a point at any distance that is likely to change which is believed best."""
-        outlook, variation, origin = self._outlook, self._variation, self._outlook.origin[np.newaxis]
-        tries = np.vstack(
-            (
-                self._near(origin, _LEARN[0] * reach, _LEARN[1] * reach),
-                self._near(origin, reach / 2, self._size)[:_FAR],
-                variation.anywhere(_FAR),
+            return _RISK * outlook.log_safety(vectors) - outlook.merit.of_warped(
+                outlook.process.predict(vectors)[0]
             )
-        )
-        if not len(tries := tries[variation.allowed(tries)]):
-            return None
-        if len(outlook.lower) == 1 and self._rng.random() < _KG:
-            return tries[outlook.knowledge(tries).argmax()]
-        best = float(outlook.merit.of_warped(outlook.process.predict(origin)[0])[0])
-        return self._climb(
-            tries, lambda v: outlook.hope_of_merit(v, best, _NOISY_BOLDNESS), reach / 2, _ROUNDS, -1.0
-        )
 
-    def wide(self, pending: Floats) -> Floats | None:
-        """The greatest expected improvement anywhere."""
-        outlook, size = self._outlook, self._size
-        values = outlook.process.fitted
-        if len(pending):
-            values = np.vstack((values, outlook.process.predict(pending)[0]))
+        def with_reals(tries: Floats) -> Floats:
+            return self._variation.snap(np.where(real, vector, tries)) if real.any() else tries
+
+        prices, vector = outlook.merit.prices, self._snap(outlook.descend(vector, real, radius, caution))
+        prices = outlook.merit.prices = np.maximum(prices, outlook.merit.prices)
+        tries = with_reals(self._near(np.array([vector, outlook.origin]), radius / 10, radius / 2))
+        found = self._rank(np.vstack((vector, tries)), worth, _SAME)
+        found = self._refine(found, worth, radius / 6, _SAME, with_reals)[0]
+        if len(found) and not np.array_equal(found[0], vector):
+            vector = self._snap(outlook.descend(found[0], real, radius, caution))
+            outlook.merit.prices = np.maximum(prices, outlook.merit.prices)
+        return vector
+
+    def probe(self, radius: float, count: int) -> Floats:
+        """Points of the trust region that may be better, or else teach the models."""
+        outlook, pending = self.outlook, self._scene.pending[-MOST_PENDING:]
+        best, parents = float(outlook.merit.of_warped(outlook.process.fitted[0])), outlook.origin[np.newaxis]
+        if (
+            len(pending)
+            and (believed := outlook.merit.of_warped(outlook.process.predict(pending)[0])).min() < best
+        ):
+            best, parents = float(believed.min()), np.vstack((parents, pending[believed.argmin()]))
+
+        def worth(vectors: Floats) -> Floats:
+            too_near = outlook.distances(vectors) < _NEAREST_PROBE * radius
+            return outlook.hope_of_merit(vectors, best, _BOLDNESS) - np.where(
+                too_near & self._real.all(), np.inf, 0
+            )
+
+        found = self._rank(self._near(parents, _PROBE[0] * radius, _PROBE[1] * radius), worth, _SAME)
+        return self._distinct(self._refine(found, worth, radius / 6, _SAME)[0], count)
+
+    def wide(self, count: int) -> Floats:
+        """The greatest expected improvements anywhere."""
+        outlook, scene, size = self.outlook, self._scene, self._scene.size
+        values, start, movable = outlook.process.fitted, outlook.origin, self._every
+        if len(scene.pending):
+            values = np.vstack((values, outlook.process.predict(scene.pending[-MOST_PENDING:])[0]))
         met = ((values >= outlook.lower) & (values <= outlook.upper)).all(axis=1)
         best = float(values[met, 0].min(initial=np.inf))
-        lowest = outlook.descend(outlook.origin, np.ones_like(self._real), size, 0.0)
-        parents = self._variation.snap(np.array([outlook.origin, lowest]))
-        tries = self._near(parents, _WIDE[0] * size, _WIDE[1] * size)
-        tries = np.vstack((parents[1], tries, self._variation.anywhere(int(_ANYWHERE * CANDIDATES))))
-        return self._climb(tries, lambda v: outlook.hope(v, best), 0.2 * size, _WIDE_ROUNDS, APART * size)
+
+        def worth(vectors: Floats) -> Floats:
+            return outlook.hope(vectors, best)
+
+        if self._real.any() and not self._real.all() and scene.rng.random() < 0.5:
+            # Other levels often look bad only until the real variables are fitted to them.
+            start, movable = self._variation.other_level(start), self._real
+        parents = np.array(
+            [outlook.origin, self._snap(outlook.descend(start, movable, size, 1.0, rough=True))]
+        )
+        near = self._near(parents, _WIDE[0] * size, _WIDE[1] * size)
+        found = self._rank(
+            np.vstack((parents, near, self._variation.anywhere(_FAR_CANDIDATES))), worth, scene.apart
+        )
+        for reach in (size / 10, size / 20):
+            found = self._refine(found, worth, reach, scene.apart)
+        return self._distinct(found[0], count)
+
+    def learn(self, reach: float, count: int) -> Floats:
+        """Under noise, points at any distance that are likely to change which is believed best."""
+        outlook, origin = self.outlook, self.outlook.origin[np.newaxis]
+        near = self._near(origin, _LEARN[0] * reach, _LEARN[1] * reach)
+        far = self._near(origin, reach / 2, self._scene.size)[:_FAR_CANDIDATES]
+        tries = np.vstack((near, far, self._variation.anywhere(_FAR_CANDIDATES)))
+        if len(outlook.lower) == 1 and self._scene.rng.random() < _KG:
+            return self._distinct(self._rank(tries, outlook.knowledge, -1.0)[0], count)
+        best = float(outlook.merit.of_warped(outlook.process.predict(origin)[0])[0])
+
+        def worth(vectors: Floats) -> Floats:
+            return outlook.hope_of_merit(vectors, best, _NOISY_BOLDNESS)
+
+        return self._distinct(self._refine(self._rank(tries, worth, -1.0), worth, reach / 4, -1.0)[0], count)
+
+    def _snap(self, vector: Floats) -> Floats:
+        return self._variation.snap(vector[np.newaxis])[0]
 
     def _near(self, parents: Floats, shortest: float, longest: float) -> Floats:
-        lengths = shortest * (longest / shortest) ** self._rng.random(CANDIDATES)
+        lengths = shortest * (longest / shortest) ** self._scene.rng.random(_CANDIDATES)
         return self._variation.near(
-            parents[np.arange(CANDIDATES) % len(parents)], lengths, self._outlook.axes
+            parents[np.arange(_CANDIDATES) % len(parents)], lengths, self.outlook.axes
         )
 
-    def _climb(
+    def _rank(self, tries: Floats, worth: Worth, apart: float) -> tuple[Floats, Floats]:
+        """Those that keep the rules and are new, the worthiest first; and their worths."""
+        tries = tries[self._variation.allowed(tries)]
+        if apart > 0:
+            tries = tries[self._variation.gaps(tries, self._scene.taken) > apart]
+        return _best_first(tries, worth(tries) if len(tries) else np.empty(0))
+
+    def _refine(
         self,
-        tries: Floats,
-        worth: Callable[[Floats], Floats],
+        found: tuple[Floats, Floats],
+        worth: Worth,
         reach: float,
-        rounds: int,
         apart: float,
-        *,
-        levels_only: bool = False,
-    ) -> Floats | None:
-        """The worthiest new point among the tries, and among ever finer variations of the best of them."""
-        variation, kept, worths = self._variation, tries[:0], np.empty(0)
-        for finer in range(rounds):
-            if finer and len(kept):
-                tries = self._near(kept, reach / 2**finer / 2, 2 * reach / 2**finer)
-                if levels_only:
-                    tries = variation.snap(np.where(self._real, kept[0], tries))
-            tries = tries[variation.allowed(tries) & (variation.gaps(tries, self._taken) > apart)]
-            if len(tries):
-                kept, worths = np.vstack((kept, tries)), np.append(worths, worth(tries))
-                order = np.argsort(-worths, kind="stable")[:_PARENTS]
-                kept, worths = kept[order], worths[order]
-        return kept[0] if len(kept) else None
+        adjust: Callable[[Floats], Floats] = lambda tries: tries,
+    ) -> tuple[Floats, Floats]:
+        """With variations of the worthiest among them."""
+        if not len(parents := found[0][:_PARENTS]):
+            return found
+        vectors, worths = self._rank(adjust(self._near(parents, reach / 2, 2 * reach)), worth, apart)
+        return _best_first(np.concatenate((found[0], vectors)), np.concatenate((found[1], worths)))
+
+    def _distinct(self, ranked: Floats, count: int) -> Floats:
+        """The first few that are not much nearer to each other than to what is known."""
+        chosen = ranked[:1]
+        if count > 1 and len(ranked):
+            room = _CROWDING * self._variation.gaps(ranked, self._scene.taken)
+            for _ in range(min(count, _AT_ONCE) - 1):
+                if (clear := self._variation.gaps(ranked, chosen) > room).any():
+                    chosen = np.vstack((chosen, ranked[clear.argmax()]))
+        return chosen
+
+
+def _best_first(vectors: Floats, worths: Floats) -> tuple[Floats, Floats]:
+    order = np.argsort(-worths, kind="stable")
+    return vectors[order], worths[order]

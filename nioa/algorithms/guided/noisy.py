@@ -4,14 +4,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nioa.algorithms.base import Problem
+from nioa.algorithms.base import Observations, Problem
 from nioa.algorithms.guided.archive import Archive
+from nioa.algorithms.guided.moves import Moves
 from nioa.algorithms.guided.outlook import Outlook
-from nioa.common.arrays import Floats
+from nioa.algorithms.guided.scene import Scene
+from nioa.common.arrays import Floats, Ints
 
-_MOST_REPEATS = 12
-_REPEATED_SHARE = 0.06
-_FEWEST_REPEATS = 4
+_FEWEST_REPEATS, _MOST_REPEATS = 4, 12
+_REPEATED_SHARE = 0.05
+_REACH = 1.0
+_LAST_REACH = 0.5
+_LEAST_REACH = 1e-6
+_ANYWAY = 0.3
+_LEADERS = 5
+_FINAL_CAUTION = 2.0
 
 
 def repeats(problem: Problem) -> int:
@@ -22,19 +29,41 @@ def repeats(problem: Problem) -> int:
 
 @dataclass
 class Belief:
-    centre: int
-    """The trial that the model takes for the best."""
+    centre: int | None = None
+    """The trial that the models take for the best."""
+    reach: float = 1.0
+    """The distance that the best results span."""
     prices: Floats | None = None
     finalist: Floats | None = None
 
-    def revise(self, archive: Archive, outlook: Outlook) -> float:
-        """Move the centre and the outlook's origin, and give the distance that the best results span."""
+    def observe(self, archive: Archive, seen: Observations) -> None:
+        archive.add(seen)
+        archive.prune([] if self.centre is None else [self.centre])
+
+    def suggest(self, scene: Scene, ids: Ints) -> Floats:
+        """Points for the first one or few of the trials, or none if the models find none."""
+        if self.finalist is not None:
+            return np.tile(self.finalist, (len(ids), 1))
+        if self.centre is None:
+            self.centre = int(scene.archive.ids[scene.standings.argmin()])
+        moves, spare = Moves(scene, self.centre), scene.left - repeats(scene.problem)
+        self._revise(scene, moves.outlook)
+        if spare <= 0:
+            self.finalist = moves.greedy(_LAST_REACH * self.reach, _FINAL_CAUTION)
+            return self.suggest(scene, ids)
+        if not scene.stepped and (len(ids) > 1 or spare % 2):
+            scene.stepped, vector = True, moves.greedy(_REACH * self.reach, 0.0)
+            self.prices = moves.outlook.merit.prices
+            if moves.outlook.is_sure_of(vector) or scene.rng.random() < _ANYWAY:
+                return vector[np.newaxis]
+        return moves.learn(self.reach, min(len(ids), spare))
+
+    def _revise(self, scene: Scene, outlook: Outlook) -> None:
+        archive, rows = scene.archive, outlook.rows
         if self.prices is not None:
             outlook.merit.prices = self.prices
-        merits = np.where(
-            archive.outside[outlook.rows], np.inf, outlook.merit.of_warped(outlook.process.fitted)
-        )
-        ranked = outlook.rows[merits.argsort(kind="stable")]
+        merits = np.where(archive.outside[rows], np.inf, outlook.merit.of_warped(outlook.process.fitted))
+        ranked = rows[merits.argsort(kind="stable")]
         self.centre, outlook.origin = int(archive.ids[ranked[0]]), archive.vectors[ranked[0]]
-        leaders = archive.vectors[ranked[: 2 + len(outlook.origin) + len(ranked) // 5]]
-        return max(float(np.sqrt((outlook.distances(leaders) ** 2).mean())), 1e-6)
+        leaders = archive.vectors[ranked[: 2 + scene.problem.dimension + len(ranked) // _LEADERS]]
+        self.reach = max(float(np.sqrt((outlook.distances(leaders) ** 2).mean())), _LEAST_REACH)

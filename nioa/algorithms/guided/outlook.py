@@ -16,7 +16,6 @@ from nioa.algorithms.models.process import Process
 from nioa.algorithms.models.warping import Warp
 from nioa.common.arrays import Bools, Floats, Ints
 
-MOST_PENDING = 64
 _MOST_MOVED = 100
 _LEARNING_NUMBERS = 6000
 """A fit takes as many steps as matrices of this many numbers allow, since small ones are cheap."""
@@ -25,7 +24,8 @@ _DIFFERENCE = 1e-7
 _LEAST_MARGIN = 1e-9
 _LEAST_PRICE = 0.5
 _RIVALS = 80
-_SURE = 1.0
+_ROUGH, _FINE = 1e-3, 1e-7
+_SURE = 1.5
 _ROUNDNESS = 1.0
 
 
@@ -93,7 +93,7 @@ class Outlook:
             levels=np.where(np.isfinite(upper), upper, lower),
         )
         self.lower, self.upper = self.process.warp(np.array([lower, upper]))
-        self.hazard = None
+        self.hazard, self._pending = None, archive.vectors[:0]
         if failed[near := order[:size]].any():
             self.hazard = Hazard(encoding, archive.vectors[near], failed[near], origin, learning.failures)
         self._learn_metric()
@@ -125,9 +125,11 @@ class Outlook:
         features = self.process.encoding.features
         return self._learning.lengths(features(vectors) - features(self.origin[np.newaxis]))
 
-    def expect(self, pending: Floats) -> None:
-        offsets = pending - self.origin
-        self.process.expect(pending[np.vecdot(offsets, offsets).argsort(kind="stable")[:MOST_PENDING]])
+    def expect(self, pending: Floats, most: int) -> None:
+        """The models heed only the nearest of all the points that are out."""
+        pending = np.concatenate((self._pending, pending))
+        self._pending = pending[self.distances(pending).argsort(kind="stable")[:most]]
+        self.process.expect(self._pending, anew=True)
 
     def log_safety(self, vectors: Floats) -> Floats | float:
         return 0.0 if self.hazard is None else self.hazard.log_safety(vectors)
@@ -165,9 +167,11 @@ class Outlook:
         means, covariance = self.process.jointly(np.array([self.origin, vector]))
         doubt = covariance[0, 0] + covariance[1, 1] - 2 * covariance[0, 1] + self.process.noise[0] ** 2
         before, after = self.merit.of_warped(means)
-        return bool(before - after > _SURE * np.sqrt(max(doubt, 0.0)))
+        return bool(self.process.lawful[0] or before - after > _SURE * np.sqrt(max(doubt, 0.0)))
 
-    def descend(self, start: Floats, movable: Bools, radius: float, caution: float) -> Floats:
+    def descend(
+        self, start: Floats, movable: Bools, radius: float, caution: float, *, rough: bool = False
+    ) -> Floats:
         """The best point by the means, `caution` deviations inside the limits. It also sets the prices."""
         places = np.flatnonzero((movable & self._problem.space.active(start[np.newaxis])[0])[self._numeric])
         if not len(places):
@@ -191,12 +195,17 @@ class Outlook:
                 margins + _LEAST_MARGIN * descent.units[:count], (self.upper - self.lower) / 2
             )
             lower = np.append(self.lower + margins, np.full(further, -np.inf))
-            return descent.solve(lower, np.append(self.upper - margins, -1e-6 * descent.units[count:]))
+            return descent.solve(
+                lower,
+                np.append(self.upper - margins, -1e-6 * descent.units[count:]),
+                _ROUGH if rough else _FINE,
+            )
 
         vector = solve(np.zeros(count))
         if count > 1:
             prices = np.maximum(2 * descent.prices, _LEAST_PRICE * descent.units[0] / descent.units)
             self.merit.prices = prices[:count]
+        if caution and descent.prices[:count].any():
             deviations = self.process.predict(vector[np.newaxis])[1][0]
             vector = solve(np.minimum(caution * deviations, 0.3 * descent.units[:count]))
         return vector

@@ -8,16 +8,18 @@ from nioa.algorithms.guided.archive import Archive
 from nioa.algorithms.guided.outlook import Merit
 from nioa.problem.scoring import INFEASIBLE
 
-FIRST_RADIUS = 0.25
+FIRST_RADIUS = 0.3
 """For each variable: a radius is this times the root of their number."""
 _WIDEST = 1.0
 _NARROWEST = 1e-9
 _GROWTH = 1.7
 _MOST_SLACK = 6.0
 _FALL = 0.5
-_HALVING = 0.7
+_HALVING = 0.3
 """The radius halves in one failed step, and so many more for each variable."""
 _PATIENCE = (12, 3)
+_STRIKES = 4
+_MOST_STEPS_OUT = 256
 _LEAST_GAIN = 1e-11
 _SHARE_OF_LAG = 0.03
 
@@ -48,6 +50,8 @@ class Trust:
     def review(self, archive: Archive, row: int, step: Step | None, failed: bool) -> None:
         """Take the result of one of its steps, or else one that is the best of all."""
         scores, dimension = archive.scores, archive.vectors.shape[1]
+        if step is not None:
+            self.steps.remove(step)
         if not failed and scores[row] < scores[archive.row(self.anchor)]:
             self.anchor = int(archive.ids[row])
         rows = [archive.row(self.centre), archive.row(self.anchor), *([] if failed else [row])]
@@ -79,8 +83,15 @@ class Trust:
         lag = max(new - archive.scores[best], 0.0)
         return bool(abs(old - new) > max(_LEAST_GAIN * abs(new), _SHARE_OF_LAG * lag))
 
-    def patience(self, dimension: int) -> int:
-        return _PATIENCE[0] + _PATIENCE[1] * dimension
+    def send(self, step: Step) -> None:
+        self.steps = [*self.steps[-_MOST_STEPS_OUT:], step]
+
+    def tire(self, dimension: int) -> None:
+        """The models see nowhere to go. A few such times end the search."""
+        self.idle += self._patience(dimension) / _STRIKES
 
     def has_ended(self, dimension: int) -> bool:
-        return self.radius < _NARROWEST or self.idle >= self.patience(dimension)
+        return self.radius < _NARROWEST or self.idle >= self._patience(dimension)
+
+    def _patience(self, dimension: int) -> int:
+        return _PATIENCE[0] + _PATIENCE[1] * dimension + 2 * len(self.steps)

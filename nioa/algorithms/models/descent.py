@@ -11,7 +11,6 @@ from nioa.common.arrays import Floats, Ints
 _PRICE = 100.0
 """Of the worst violation, where every output changes by about 1 across the ellipsoid."""
 _ITERATIONS = 25
-_TOLERANCE = 1e-7
 _ON_BOUND = 1e-11
 
 Slopes = Callable[[Floats], tuple[Floats, Floats]]
@@ -46,7 +45,7 @@ class Descent:
         self._room = np.concatenate((((bound - here) / reach)[high], ((bound + here) / reach)[low]))
         self._last: tuple[bytes, Floats, Floats] = (b"", self._start, gradients)
 
-    def solve(self, lower: Floats, upper: Floats) -> Floats:
+    def solve(self, lower: Floats, upper: Floats, tolerance: float) -> Floats:
         """Limits for every output, infinite for the first. A second call goes on from the first's answer."""
         limits = np.concatenate((upper, lower))
         sides = np.flatnonzero(np.isfinite(limits))
@@ -58,7 +57,7 @@ class Descent:
 
         def cost(u: Floats) -> tuple[float, Floats]:
             values, gradients = self._scaled(u)
-            return values[0] + _PRICE * u[-1], np.append(gradients[0], _PRICE)
+            return values[0] + _PRICE * u[-1], np.concatenate((gradients[0], (_PRICE,)))
 
         def room(u: Floats) -> Floats:
             left = signs * (levels - self._scaled(u)[0][outputs]) + u[-1]
@@ -76,7 +75,7 @@ class Descent:
             jac=True,
             method="SLSQP",
             constraints={"type": "ineq", "fun": room, "jac": room_slopes},
-            options={"maxiter": _ITERATIONS if size < 50 else _ITERATIONS // 3, "ftol": _TOLERANCE},
+            options={"maxiter": _ITERATIONS if size < 50 else _ITERATIONS // 3, "ftol": tolerance},
         )
         if np.isfinite(found.x).all() and np.isfinite(found.multipliers).all():
             self._guess = found.x / max(1.0, float(np.linalg.norm(found.x[:-1])))

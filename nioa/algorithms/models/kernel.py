@@ -14,10 +14,10 @@ from nioa.common.arrays import Floats
 
 PLANE, BOWL, SEPARABLE, QUADRATIC, MATERN, NOISE, REMOTE, RATE, BEND, SCALES = range(10)
 _FIRST = np.array([0.0, -2.0, -1.5, -2.0, -1.0, -8.0, -8.0, 0.5, 0.5])
-_LEAST_LOG_WEIGHT = -28.0
+LEAST_LOG_WEIGHT = -28.0
 _LIKELY_LOG_NOISE = -1.0
 _WEIGHT_PRIOR = 0.3
-_PLANE_LEAD = 0.0
+_PLANE_LEAD = 0.5
 _NOISE_PRIOR = 1.0
 _RATE_PRIOR = 1.0
 _SCALE_PRIOR = 1.5
@@ -75,7 +75,7 @@ class Hyperparameters:
         weights, scales = logs[:, :RATE], logs[:, SCALES:]
         # The origin is the best point so far, which would pass for the optimum if the plane could vanish.
         weights[:, PLANE] = np.maximum(weights[:, PLANE], weights[:, BOWL:MATERN].max(axis=1) + _PLANE_LEAD)
-        logs[:, :RATE] = np.maximum(weights - weights.max(axis=1, keepdims=True), _LEAST_LOG_WEIGHT)
+        logs[:, :RATE] = np.maximum(weights - weights.max(axis=1, keepdims=True), LEAST_LOG_WEIGHT)
         logs[:, RATE], logs[:, BEND] = logs[:, RATE].clip(-2.0, 4.0), logs[:, BEND].clip(0.0, 1.0)
         logs[:, SCALES:] = (scales - scales.mean(axis=1, keepdims=True)).clip(-6.0, 6.0)
         self.steps += 1
@@ -146,38 +146,6 @@ class Covariance:
             by_shaped + own * shaped,
             2 * w[SEPARABLE] * by_axes * axial,
         )
-
-
-class Mean:
-    """The posterior mean, arranged to be quick at one point after another."""
-
-    def __init__(self, weights: Floats, known: Sites, coefficients: Floats, shapes: Floats | None) -> None:
-        w, row = weights.T[..., np.newaxis], coefficients[:, np.newaxis]
-        self._sites, self._shapes, self._rates = known.shaped, shapes, w[RATE]
-        self._constant = coefficients.sum(axis=1)
-        self._plane = w[PLANE] * (row @ known.shaped)[:, 0]
-        self._separable = w[SEPARABLE] * (row @ known.axial**2)[:, 0]
-        self._bowl = w[BOWL] * np.vecdot(coefficients, known.squares)[:, np.newaxis]
-        self._quadratic, self._matern = w[QUADRATIC] * coefficients, w[MATERN] * coefficients
-        self._squares = known.squares
-
-    def at(self, axial: Floats) -> tuple[Floats, Floats]:
-        """The values and gradients at one axial site of each output."""
-        shaped = axial if self._shapes is None else (axial[:, np.newaxis] @ self._shapes)[:, 0]
-        products = (self._sites @ shaped[..., np.newaxis])[..., 0]
-        squares = np.abs(self._squares + np.vecdot(shaped, shaped)[:, np.newaxis] - 2 * products)
-        distances = np.sqrt(squares) * self._rates
-        decay = self._matern * np.exp(-distances)
-        near = decay * (1 + distances)
-        curved, bowl, separable = self._quadratic * products, self._bowl * shaped, self._separable * axial
-        values = (near + decay * distances**2 / 3 + curved * products).sum(axis=1) + self._constant
-        values += ((self._plane + bowl) * shaped + separable * axial).sum(axis=1)
-        near *= self._rates**2 / 3
-        gradients = ((2 * curved + near)[:, np.newaxis] @ self._sites)[:, 0]
-        gradients += self._plane + 2 * bowl - near.sum(axis=1, keepdims=True) * shaped
-        if self._shapes is not None:
-            gradients = (gradients[:, np.newaxis] @ self._shapes)[:, 0]
-        return values, gradients + 2 * separable
 
 
 def variances(weights: Floats, at: Sites) -> Floats:

@@ -1,18 +1,18 @@
 """A Gaussian process for each of several outputs, on up to a few hundred results."""
 
-from functools import cached_property
-
 import numpy as np
 from scipy.linalg import lapack
 
 from nioa.algorithms.models import kernel
 from nioa.algorithms.models.encoding import Encoding
 from nioa.algorithms.models.kernel import BEND, SCALES, Covariance, Hyperparameters, Sites
+from nioa.algorithms.models.laws import find_laws
+from nioa.algorithms.models.mean import mean_at
 from nioa.algorithms.models.warping import Warps
 from nioa.common.arrays import Floats
 
 _JITTER = 1e-13
-_FIRST_STEPS = 12
+_FIRST_STEPS = 8
 _NUMBERS_AT_ONCE = 500_000
 
 
@@ -44,6 +44,8 @@ class Process:
         offsets = self._offsets(vectors)
         if outputs.size * len(outputs) < _NUMBERS_AT_ONCE:
             steps = max(steps, _FIRST_STEPS - hyperparameters.steps)
+        self.lawful, self._laws = find_laws(*offsets, outputs)
+        steps *= not self.lawful.all()
         for step in range(max(steps, 1)):
             covariance = self._fit(offsets, warps, hyperparameters)
             if step < steps:
@@ -58,7 +60,7 @@ class Process:
     @staticmethod
     def memory(outputs: int, results: int, features: int) -> int:
         """In bytes. Points still out count as results."""
-        return 8 * (16 * outputs * results * (results + features + 10) + 12 * _NUMBERS_AT_ONCE)
+        return 8 * (12 * outputs * results * (results + features + 10) + 12 * _NUMBERS_AT_ONCE)
 
     def _offsets(self, vectors: Floats) -> tuple[Floats, Floats | None]:
         features = self.encoding.features(vectors)
@@ -74,8 +76,9 @@ class Process:
     def _fit(
         self, offsets: tuple[Floats, Floats | None], warps: Warps, learnt: Hyperparameters
     ) -> Covariance:
-        self._weights, self._bends = np.exp(learnt.logs[:, :BEND]), learnt.logs[:, BEND, np.newaxis]
-        self._scales, self._shapes = np.exp(learnt.logs[:, SCALES:]), learnt.shapes
+        logs, self._shapes = np.where(self.lawful[:, np.newaxis], self._laws, learnt.logs), learnt.shapes
+        self._weights, self._scales = np.exp(logs[:, :BEND]), np.exp(logs[:, SCALES:])
+        self._bends = logs[:, BEND, np.newaxis]
         axial, shaped, squares = self._sites(*offsets)
         axial_unit, unit = _typical(np.vecdot(axial, axial)), _typical(squares)
         self._scales /= axial_unit[..., 0]
@@ -86,16 +89,23 @@ class Process:
         self._whitening, self._noises = _whiten(covariance.matrix, kernel.noises(self._weights, known))
         whitened = warps.values @ self._whitening.swapaxes(1, 2)
         variances = np.maximum(np.vecdot(whitened, whitened) / squares.shape[1], 1e-30)
-        self._choices = (np.log(variances) / 2 - warps.log_slopes).argmin(axis=1)
+        self._losses = np.log(variances) / 2 - warps.log_slopes
+        self._choices = self._losses.argmin(axis=1)
         each = np.arange(len(variances)), self._choices
         self._values, self._variances = warps.values[each], variances[each]
         self._coefficients = (whitened[each][:, np.newaxis] @ self._whitening)[:, 0]
         return covariance
 
+    def misfits(self) -> Floats:
+        """Minus the log of the marginal likelihood."""
+        pivots = np.diagonal(self._whitening, axis1=1, axis2=2)
+        return pivots.shape[1] * self._losses.min(axis=1) - np.log(pivots).sum(axis=1)
+
     def _learn(self, covariance: Covariance, bends: Floats | None, learnt: Hyperparameters) -> None:
         scaled = self._coefficients / np.sqrt(self._variances)[:, np.newaxis]
         pull = scaled[..., np.newaxis] * scaled[:, np.newaxis]
         pull -= self._whitening.swapaxes(1, 2) @ self._whitening
+        pull[self.lawful] = 0.0
         by_weight, by_shaped, by_axial = covariance.gradients(pull)
         by_axial += by_shaped if self._shapes is None else by_shaped @ self._shapes
         by_bend = (
@@ -106,10 +116,15 @@ class Process:
         if self._shapes is not None:
             learnt.shear(self._known.shaped.swapaxes(1, 2) @ by_shaped)
 
-    def expect(self, vectors: Floats) -> None:
-        """Take it that these will be evaluated: the deviations near them shrink, and the means stay."""
+    def expect(self, vectors: Floats, *, anew: bool = False) -> None:
+        """Take it that these will be evaluated: the deviations near them shrink, and the means stay.
+
+        They add to those that it already expects, unless `anew`.
+        """
         if len(vectors):
-            more = zip(self._informed, self._sites(*self._offsets(vectors)), strict=True)
+            more = zip(
+                self._known if anew else self._informed, self._sites(*self._offsets(vectors)), strict=True
+            )
             self._informed = sites = Sites(*(np.concatenate(pair, axis=1) for pair in more))
             matrix = Covariance(self._weights, sites, sites).matrix
             self._whitening = _whiten(matrix, kernel.noises(self._weights, sites))[0]
@@ -150,12 +165,11 @@ class Process:
         if self._bent:
             offset = offset + self._bends * (self.encoding.bends(features) - self._origin_bends)
             stretch = stretch * (1 + self._bends * self.encoding.bend_slopes(features))
-        means, gradients = self._mean.at(offset * self._scales)
-        return means, (gradients * stretch)[:, : len(self.encoding.numeric)]
-
-    @cached_property
-    def _mean(self) -> kernel.Mean:
-        return kernel.Mean(self._weights, self._known, self._coefficients, self._shapes)
+        axial, known = offset * self._scales, self._known
+        shaped = axial if self._shapes is None else (axial[:, np.newaxis] @ self._shapes)[:, 0]
+        means, by_axial, by_shaped = mean_at(axial, shaped, *known[:2], self._weights, self._coefficients)
+        by_axial += by_shaped if self._shapes is None else (by_shaped[:, np.newaxis] @ self._shapes)[:, 0]
+        return means, (by_axial * stretch)[:, : len(self.encoding.numeric)]
 
     def metric(self, shares: Floats) -> Floats:
         """The squared distance between features near the origin, as a matrix: the outputs' own, mixed."""

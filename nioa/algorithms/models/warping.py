@@ -64,7 +64,7 @@ def _offers(outputs: Floats, levels: Floats) -> tuple[Floats, Floats]:
     straight = median, _STRAIGHT * span
     offers = [straight, *((least, knee * typical(median - least)) for knee in _KNEES_ABOVE_LEAST)]
     one_sign = ((least > 0) | (most < 0)) & (most > least)
-    smallest = np.maximum(1e-3 * np.minimum(np.abs(least), np.abs(most)), 1e-30 * span)
+    smallest = np.maximum(1e-6 * np.minimum(np.abs(least), np.abs(most)), 1e-30 * span)
     offers.append((np.where(one_sign, 0.0, median), np.where(one_sign, smallest, straight[1])))
     if (limited := np.isfinite(levels)).any():
         levels = np.where(limited, levels.clip(least, most), least)

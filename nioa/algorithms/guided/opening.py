@@ -1,0 +1,35 @@
+"""The first points, before there is enough to model."""
+
+import numpy as np
+
+from nioa.algorithms.guided.scene import Scene
+from nioa.common.arrays import Floats
+
+_FEWEST_RESULTS = 3
+_STAR = 1
+
+
+def opening(scene: Scene, most: int) -> Floats | None:
+    """The centre, then a step along each axis from the best point so far. None once models can take over.
+
+    Where that would take a third of the budget, or would learn little, the points are spread out instead.
+    """
+    problem, variation, taken = scene.problem, scene.variation, scene.taken
+    size = min(problem.dimension + 1, (problem.budget + problem.earlier) // 3)
+    if len(taken) > size:
+        ready = (~scene.failed).sum() >= _FEWEST_RESULTS and np.isfinite(scene.standings).any()
+        return None if ready else variation.spread(most, taken)
+    lost = len(scene.failed) and scene.failed.all()
+    if not len(taken):
+        # Users put a sound design at the centre. Many benchmarks have their optimum there, and start aside.
+        vectors = variation.snap(problem.builtin * scene.rng.uniform(-0.5, 0.5, (1, problem.dimension)))
+    elif (
+        _STAR
+        and len(taken) <= problem.dimension <= size
+        and not (lost or problem.noisy or any(problem.categorical))
+    ):
+        base = taken[scene.standings.argmin() if len(scene.standings) else 0]
+        vectors = variation.along(base, len(taken) - 1)
+    else:
+        return variation.spread(min(most, size + 1 - len(taken)), taken)
+    return vectors if variation.allowed(vectors)[0] else variation.spread(1, taken)

@@ -1,0 +1,96 @@
+"""All that one call for points works with: the results, the points still out, and models fitted on demand."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from nioa.algorithms.base import Problem
+from nioa.algorithms.guided.archive import Archive
+from nioa.algorithms.guided.outlook import Learning, Outlook
+from nioa.algorithms.guided.variation import Variation
+from nioa.algorithms.models.failures import are_failures
+from nioa.common.arrays import Floats, Ints
+
+_MOST_RESULTS = 200
+_MOST_NUMBERS = 900_000
+"""In all the outputs' covariance matrices."""
+MOST_PENDING = 64
+_LOCAL_SIZE = (4, 0.45)
+"""So many results, and so many more for every two coefficients of a quadratic."""
+_WIDE_SIZE = (80, 5)
+"""So many results, and so many more for each feature."""
+_NOISY_SIZE = 130
+_APART = 0.01
+
+
+def most_results(problem: Problem) -> int:
+    """That one model takes."""
+    return min(math.isqrt(_MOST_NUMBERS // (1 + len(problem.limits))) + 10, _MOST_RESULTS)
+
+
+@dataclass
+class Knowledge:
+    archive: Archive
+    local: Learning
+    wide: Learning
+
+
+class Scene:
+    def __init__(self, variation: Variation, knowledge: Knowledge, pending: Floats, left: int) -> None:
+        self.problem, self.encoding, self.rng = variation.problem, variation.encoding, variation.rng
+        self.variation, self.knowledge, self.archive = variation, knowledge, knowledge.archive
+        self.pending, self.left = pending, left
+        self.failed = are_failures(self.archive.outputs)
+        self.standings = np.where(self.failed, np.inf, self.archive.standings())
+        self.size = float(np.sqrt(self.problem.dimension))
+        """The length of a step of 1 in every variable."""
+        self.apart = _APART * self.size
+        """The distance within which the wide models take two points for one."""
+        self.stepped = False
+        """Whether the local models' best point has been sought. It stays the same until a result comes."""
+        self._outlooks: dict[int | None, tuple[Outlook, int]] = {}
+
+    @property
+    def taken(self) -> Floats:
+        return np.concatenate((self.archive.vectors, self.pending))
+
+    def hand_out(self, vectors: Floats) -> None:
+        self.pending, self.left = np.concatenate((self.pending, vectors)), self.left - len(vectors)
+
+    def outlook(self, centre: int | None) -> Outlook:
+        """Of the results nearest a trial, or else of the whole box. It expects the points still out."""
+        if centre not in self._outlooks:
+            self._outlooks[centre] = self._wide() if centre is None else self._local(centre), 0
+        outlook, told = self._outlooks[centre]
+        if told < len(self.pending):
+            outlook.expect(self.pending[told:], MOST_PENDING)
+            self._outlooks[centre] = outlook, len(self.pending)
+        return outlook
+
+    def _local(self, centre: int) -> Outlook:
+        width, learning = self.encoding.width, self.knowledge.local
+        size = _LOCAL_SIZE[0] + int(_LOCAL_SIZE[1] * (width + 2) * (width + 3))
+        size = max(size, _NOISY_SIZE * self.problem.noisy)
+        return self._fit(self._by_distance(self.archive.row(centre), learning), size, learning)
+
+    def _wide(self) -> Outlook:
+        """Of results that crowd together, only the best counts."""
+        ranked, learning = self.standings.argsort(kind="stable"), self.knowledge.wide
+        features = self.encoding.features(self.archive.vectors[ranked])
+        crowded = cdist(features, features, "sqeuclidean") < self.apart**2
+        order = self._by_distance(int(ranked[0]), learning)
+        order = order[np.isin(order, ranked[crowded.argmax(axis=1) == np.arange(len(ranked))])]
+        return self._fit(order, _WIDE_SIZE[0] + _WIDE_SIZE[1] * self.encoding.width, learning)
+
+    def _by_distance(self, row: int, learning: Learning) -> Ints:
+        features = self.encoding.features(self.archive.vectors)
+        lengths = learning.lengths(features - features[row])
+        lengths[row] = -1.0
+        return lengths.argsort(kind="stable")
+
+    def _fit(self, order: Ints, size: int, learning: Learning) -> Outlook:
+        failed, size = self.failed.copy(), min(size, most_results(self.problem))
+        failed[order[0]] = False  # Later results can make a penalty of the centre's, but it is a number.
+        return Outlook(self.problem, self.encoding, self.archive, failed, order, size, learning)
