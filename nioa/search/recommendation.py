@@ -23,6 +23,7 @@ _MOST_MODELLED = 200
 _MOST_CONSTRAINTS = 12
 _FEWEST_MODELLED = 5
 _FEWEST_REPEATS = 3
+_ENOUGH_REPEATS = 8
 _STEPS = 25
 _STARTS = 24
 _NEIGHBOURS = 16
@@ -134,6 +135,16 @@ class _Model:
         return int(self._rows[best]), estimates[best], self._in_units(means[best], error)
 
     def _from_repeats(self) -> tuple[float, float]:
+        """Their mean, unless they are few and the model is surer."""
+        value, error = self._mean_of_repeats()
+        mean = self._process.fitted[0, 0]
+        modelled = float(self._process.warp.undo(self._process.fitted[0])[0])
+        doubt = math.hypot(self._in_units(mean, _MODEL_DOUBT * self._deviations[0]), (value - modelled) / 2)
+        return (
+            (modelled, doubt) if len(self._repeated) < _ENOUGH_REPEATS and doubt < error else (value, error)
+        )
+
+    def _mean_of_repeats(self) -> tuple[float, float]:
         """The error is widened by Student's t, so that two of it cover as much as two known deviations."""
         values = self._outputs[self._repeated, 0].clip(-1e150, 1e150)
         modelled = self._in_units(self._process.fitted[0, 0], self._process.noise[0])

@@ -101,7 +101,7 @@ class Course:
             if len(archive) > 2 * dimension + 2:
                 # In a record, the crowd around the best result shows how far its search had come.
                 distances = np.sort(np.linalg.norm(archive.vectors - archive.vectors[row], axis=1))
-                radius = min(max(float(distances[dimension]), _LEAST_FIRST_RADIUS), radius)
+                radius = min(max(2 * float(distances[dimension]), _LEAST_FIRST_RADIUS), radius)
         elif archive.ids[row] != self.revisited:
             self.revisited, radius = int(archive.ids[row]), radius / 4
         else:

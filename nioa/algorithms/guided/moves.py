@@ -55,8 +55,8 @@ class Moves:
         prices, vector = outlook.merit.prices, self._snap(outlook.descend(vector, real, radius, caution))
         prices = outlook.merit.prices = np.maximum(prices, outlook.merit.prices)
         tries = with_reals(self._near(np.array([vector, outlook.origin]), radius / 10, radius / 2))
-        found = self._rank(np.vstack((vector, tries)), worth, _SAME)
-        found = self._refine(found, worth, radius / 6, _SAME, with_reals)[0]
+        ranked = self._rank(np.vstack((vector, tries)), worth, _SAME)
+        found = self._refine(ranked, worth, radius / 6, _SAME, with_reals)[0]
         if len(found) and not np.array_equal(found[0], vector):
             vector = self._snap(outlook.descend(found[0], real, radius, caution))
             outlook.merit.prices = np.maximum(prices, outlook.merit.prices)

@@ -45,7 +45,7 @@ class Descent:
         self._room = np.concatenate((((bound - here) / reach)[high], ((bound + here) / reach)[low]))
         self._last: tuple[bytes, Floats, Floats] = (b"", self._start, gradients)
 
-    def solve(self, lower: Floats, upper: Floats, tolerance: float) -> Floats:
+    def solve(self, lower: Floats, upper: Floats, tolerance: float = 1e-7) -> Floats:
         """Limits for every output, infinite for the first. A second call goes on from the first's answer."""
         limits = np.concatenate((upper, lower))
         sides = np.flatnonzero(np.isfinite(limits))

@@ -22,7 +22,7 @@ def find_laws(offsets: Floats, bends: Floats | None, outputs: Floats) -> tuple[B
     def enact(followers: Bools, terms: list[int], bend: float) -> None:
         lawful[followers] = True
         logs[followers, :RATE], logs[followers, BEND] = LEAST_LOG_WEIGHT, bend
-        logs[np.ix_(followers, terms)] = 0.0
+        logs[np.ix_(np.flatnonzero(followers), np.array(terms))] = 0.0
 
     # Each polynomial holds the next, so what breaks one need not be tried on the rest.
     for terms, size in (
@@ -34,7 +34,7 @@ def find_laws(offsets: Floats, bends: Floats | None, outputs: Floats) -> tuple[B
             if not (followers := _are_spanned(_columns(offsets, terms), outputs)).any():
                 break
             enact(followers, terms, 0.0)
-    signed = (outputs > 0).all(axis=0) | (outputs < 0).all(axis=0)
+    signed = (outputs.min(axis=0) > 0) | (outputs.max(axis=0) < 0)
     if bends is not None and count > width + 1 and signed.any():
         signed[signed] = _are_spanned(offsets + bends, np.log(np.abs(outputs[:, signed])))
         enact(signed, [PLANE], 1.0)

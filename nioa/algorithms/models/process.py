@@ -132,8 +132,8 @@ class Process:
     def predict(self, vectors: Floats) -> tuple[Floats, Floats]:
         """The means, and the standard deviations without the noise."""
         if len(vectors) > 1 and len(vectors) * self._informed.squares.size > _NUMBERS_AT_ONCE:
-            means, deviations = zip(*map(self.predict, np.array_split(vectors, 2)), strict=True)
-            return np.concatenate(means), np.concatenate(deviations)
+            first, second = map(self.predict, np.array_split(vectors, 2))
+            return np.vstack((first[0], second[0])), np.vstack((first[1], second[1]))
         at, means, explained = self._explain(vectors)
         prior = kernel.variances(self._weights, at)
         left = np.maximum(prior - np.vecdot(explained, explained), 1e-16 * prior)
