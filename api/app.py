@@ -15,7 +15,18 @@ from api.access import Gate
 from api.metrics import Metrics
 from api.middleware import Envelope
 from api.problems import MEDIA_TYPE, Problem, install_problem_handlers
-from api.routes import catalogue, dashboard, fronts, jobs, operations, record, studies, trials
+from api.routes import (
+    analysis,
+    catalogue,
+    dashboard,
+    fronts,
+    jobs,
+    operations,
+    record,
+    studies,
+    trials,
+    worksheets,
+)
 from api.routing import Service
 from api.waiting import Waiting
 from nioa.service.chores import Chore
@@ -39,7 +50,18 @@ def create_app(settings: Settings, database: Database, wake: Callable[[str, int]
     waiting = Waiting(database, settings.max_waiting_requests)
     app.state.service = service = Service(settings, database, Gate(database, settings), waiting, wake)
     app.state.metrics = Metrics(service)
-    for module in (trials, jobs, record, fronts, studies, catalogue, operations, dashboard):
+    for module in (
+        trials,
+        jobs,
+        record,
+        fronts,
+        analysis,
+        worksheets,
+        studies,
+        catalogue,
+        operations,
+        dashboard,
+    ):
         app.include_router(module.router)
     app.add_middleware(Envelope, service=service, metrics=app.state.metrics)
     install_problem_handlers(app)

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from fastapi import Path, Response
+from fastapi import Path, Query, Response
 from fastapi.responses import StreamingResponse
 
 from api.computing import PLANS
@@ -10,13 +10,14 @@ from api.routing import Caller, Cursor, IdempotencyKey, Limit, also_as, download
 from nioa.problem.spec import MAX_SEED
 from nioa.service.jobs.lifecycle import read_job
 from nioa.service.jobs.views import Page
-from nioa.service.trials import adding, correcting, reading
+from nioa.service.trials import adding, columns, correcting, reading
 from nioa.service.trials.exporting import trials_as_csv
 from nioa.service.trials.messages import Known, Placed
 from nioa.service.trials.views import Added, Trial, TrialStatus
 
 router = make_router("/jobs/{id}/trials", "The record")
 TrialId = Annotated[int, Path(ge=0, le=MAX_SEED)]
+After = Annotated[int, Query(ge=0, le=MAX_SEED, description="How many results you have already.")]
 
 
 @router.get("", response_model=Page[Trial], responses=also_as("text/csv"))
@@ -44,6 +45,12 @@ async def add_results(call: Caller, id: str, body: Known, key: IdempotencyKey = 
     return json_answer(
         await PLANS.run(adding.add_results, service.database, call.owner, id, service.settings, body, key)
     )
+
+
+@router.get("/columns", response_model=columns.News)
+async def follow_trials(call: Caller, id: str, after: After = 0) -> Response:
+    """A page of results by column, and the trials still out: compact, for following a long job."""
+    return json_answer(await call.run(columns.read_news, id, after))
 
 
 @router.get("/{trial}", response_model=Trial)

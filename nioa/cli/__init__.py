@@ -5,13 +5,13 @@ import sys
 
 import typer
 
-from nioa.cli import keys, lab, reading, record, reproduce, run, service, study, submissions
+from nioa.cli import analysis, keys, lab, reading, record, reproduce, run, service, study, submissions
 from nioa.cli.output import explained, show_warnings_plainly
 
 app = typer.Typer(help="Black-box optimization.", no_args_is_help=True, pretty_exceptions_enable=False)
 for panel, commands in {
     "Your own objective": (run.run, lab.ask, lab.tell, record.add, record.correct),
-    "Jobs": (reading.export, reading.front, record.update),
+    "Jobs": (reading.export, reading.front, analysis.analyse, record.update),
     "Research": (reading.algorithms, reading.benchmarks, reproduce.reproduce),
     "Service": (service.serve, service.worker, service.migrate),
 }.items():

@@ -1,5 +1,6 @@
 """Excel's .xlsx, both ways."""
 
+import contextlib
 import io
 import warnings
 import zipfile
@@ -39,14 +40,20 @@ def write_workbook(header: Sequence[str], rows: Iterable[Sequence[object]]) -> b
     return content.getvalue()
 
 
+def check_unpacked_size(data: bytes, most_bytes: int) -> None:
+    """What is no archive passes, for its reader to explain."""
+    damaged = contextlib.suppress(zipfile.BadZipFile, NotImplementedError, ValueError)
+    size = 0
+    with damaged, zipfile.ZipFile(io.BytesIO(data)) as archive:
+        size = sum(part.file_size for part in archive.infolist())
+    if size > most_bytes:
+        raise InvalidInput("FILE", f"unpacks to over {most_bytes >> 20} MB; keep only the trials")
+
+
 def read_workbook(data: bytes) -> dict[str, list[list[str]]]:
     """Each sheet's rows, by its title. A formula gives the value that was last computed for it."""
     try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
-                raise InvalidInput(
-                    "FILE", f"unpacks to over {MAX_UNPACKED_BYTES >> 20} MB; keep only the trials"
-                )
+        check_unpacked_size(data, MAX_UNPACKED_BYTES)
         with warnings.catch_warnings(action="ignore"):  # Of styles and extensions, which are not read.
             return _sheets(load_workbook(io.BytesIO(data), read_only=True, data_only=True))
     except InvalidInput:

@@ -26,7 +26,7 @@ def test_no_request_gives_a_500_or_an_answer_outside_the_schema(tmp_path):
         (tmp_path / "schemathesis.toml").write_text(
             f"""
             [[operations]]
-            include-path-regex = "^/v1/jobs/.id.(/(ask|tell|renew|release|trials.*|history))?$"
+            include-path-regex = "^/v1/jobs/.id.(/(ask|tell|re.*|trials.*|analysis|worksheet|history))?$"
             exclude-method = "DELETE"
             parameters = {{ id = "{job[-32:]}", "path.trial" = 0, "query.wait" = 0, "body.wait" = 0 }}
             [[operations]]
