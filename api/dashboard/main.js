@@ -1,17 +1,20 @@
-// A page is {content, update}. `update` runs each second until it returns true.
-import { keepKey } from "./api.js";
-import { card, h, labelled } from "./dom.js";
-import { formPage } from "./form.js";
-import { comparePage, jobPage } from "./job.js";
+// A page is {content, update}. `update` says when it wants to run again, and the content shows after its first run.
+import { keepKey } from "./common/api.js";
+import { div, h, labelled, span, submit } from "./common/dom.js";
+import { comparePage } from "./compare.js";
+import { formPage } from "./form/page.js";
+import { jobPage } from "./job/page.js";
 import { listPage } from "./lists.js";
 import { studyPage } from "./study.js";
+
+const MILLISECONDS = { now: 0, soon: 1000, later: 3000 };
 
 const main = document.querySelector("main");
 const notice = document.getElementById("alert");
 let current;
 
-function pageOf([kind, id]) {
-  if (kind === "new") return formPage();
+function pageOf(kind, id) {
+  if (kind === "new") return formPage(id && encodeURIComponent(id));
   if (kind === "compare" && id) return comparePage(id.split(",").map(encodeURIComponent));
   if (kind === "studies") return id ? studyPage(encodeURIComponent(id)) : listPage("studies");
   return id ? jobPage(encodeURIComponent(id)) : listPage("jobs");
@@ -19,32 +22,56 @@ function pageOf([kind, id]) {
 
 function askForKey(detail) {
   const key = h("input", { type: "password", required: true, pattern: "\\s*[!-~]+\\s*" });
-  const onsubmit = (event) => (event.preventDefault(), keepKey(key.value), navigate());
-  const form = h("form", { onsubmit }, labelled("API key", key), h("button", { type: "submit" }, "Sign in"));
-  main.replaceChildren(h("h1", {}, "This server needs a key"), card(null, form, h("small", {}, detail)));
+  function onsubmit(event) {
+    event.preventDefault();
+    keepKey(key.value);
+    navigate();
+  }
+  const form = h(
+    "form",
+    { className: "card", onsubmit },
+    h("h1", {}, "This server needs a key"),
+    labelled("API key", key, detail),
+    div("bar", submit("Sign in")),
+  );
+  main.replaceChildren(div("sign-in", form));
   key.focus();
 }
 
+// A tab that nobody looks at asks for nothing.
+async function rest(when) {
+  await new Promise((resume) => setTimeout(resume, MILLISECONDS[when]));
+  if (document.hidden)
+    await new Promise((resume) => document.addEventListener("visibilitychange", resume, { once: true }));
+}
+
 async function navigate() {
-  main.querySelectorAll(".js-plotly-plot").forEach((chart) => Plotly.purge(chart));
-  const page = (current = pageOf(location.hash.split("/").slice(1)));
-  main.replaceChildren(...page.content);
-  if (location.hash) main.focus();
-  while (page === current) {
+  const [kind, id] = location.hash.split("/").slice(1);
+  const [page, loading] = [(current = pageOf(kind, id)), span("working loading", "Loading…")];
+  for (const link of document.querySelectorAll("nav a"))
+    link.ariaCurrent = link.hash === `#/${kind || "jobs"}` ? "page" : null;
+  [document.title, notice.textContent] = ["nioa", ""];
+  main.replaceChildren(Object.assign(loading, { role: "status" }));
+  if (location.hash) main.focus({ preventScroll: true });
+  for (let when, hasFailed; page === current && when !== "never"; await rest(when)) {
     try {
-      const finished = await page.update();
-      notice.textContent = "";
-      if (finished) return;
+      when = await page.update();
+      if (page !== current) return;
+      if (loading.isConnected) main.replaceChildren(...page.content);
+      if (hasFailed) notice.textContent = "";
+      hasFailed = false;
     } catch (error) {
       if (page !== current) return;
       if (error.status === 401) return askForKey(error.message);
       notice.textContent = error.status ? error.message : "The server does not answer. Trying again.";
-      if (error.status < 500) return;
+      if (error.status < 500) return loading.remove();
+      if (!error.status) console.error(error);
+      [when, hasFailed] = ["soon", true];
     }
-    await new Promise((resume) => setTimeout(resume, 1000));
   }
 }
 
 addEventListener("unhandledrejection", (event) => (notice.textContent = event.reason?.message));
+notice.onclick = () => (notice.textContent = "");
 addEventListener("hashchange", navigate);
 navigate();
