@@ -214,7 +214,11 @@ def minion(name, trial):
 
     bounds = list(zip(trial.problem.lower, trial.problem.upper, strict=True))
     left = trial.budget - trial.evaluations
-    getattr(minionpy, name)(trial.values, bounds, maxevals=left, seed=_new_seed(trial)).optimize()
+    try:
+        getattr(minionpy, name)(trial.values, bounds, maxevals=left, seed=_new_seed(trial)).optimize()
+    except RuntimeError:  # Some of its algorithms raise this in place of `Finished`.
+        if not trial.finished:
+            raise
 
 
 PEERS = {

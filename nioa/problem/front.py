@@ -17,7 +17,7 @@ _PASSES_A_SORT = 30
 
 def contenders(judge: Judge, results: Results) -> Bools:
     """Which results may be on a front: those that are whole, feasible and inside the space."""
-    fit = np.isfinite(results.values).all(axis=1)
+    fit: Bools = np.logical_and.reduce(np.isfinite(results.values), axis=1)
     if len(judge.limits):
         fit &= judge.limits.violations(results.constraints) == 0
     return fit if results.outside is None else fit & ~results.outside
@@ -49,7 +49,8 @@ class Front:
 
     def joined_by(self, ids: Ints, values: Floats) -> Self:
         if len(self.ids) <= _SORTED_AT_ONCE or len(ids) > _PASSES_A_SORT * len(self.columns) ** 2:
-            ids, values = map(np.concatenate, zip(self.members(), (ids, values), strict=True))
+            own_ids, own_values = self.members()
+            ids, values = np.concatenate((own_ids, ids)), np.concatenate((own_values, values))
             kept = undominated(values)
             return self.of(ids[kept], values[kept])
         standing, entering = self.standing.copy(), np.ones(len(ids), bool)

@@ -124,7 +124,8 @@ def test_keeps_every_kind_of_variable_and_rule(name):
         return [x["wall"] + rust, 1 / x["bolt"] + rust + (x["q"] - 0.3) ** 2]
 
     rules = ["bolt <= 20 * wall", "p + q == 1"]
-    result = solve(name, function, FEW[name] + 8, variables, rules=rules, vectorized=False)
+    small = {"parameters": {"population_size": 20}} if name == "nsga-ii" else {"parallel": 8}
+    result = solve(name, function, min(FEW[name], 80) + 16, variables, rules=rules, vectorized=False, **small)
     assert all(x["bolt"] <= 20 * x["wall"] and x["p"] + x["q"] == pytest.approx(1) for x in asked)
     assert len({str(x) for x in asked}) == len(asked)
     assert {item["variables"]["coat"] for item in result.front} == {"zinc"}
@@ -209,3 +210,22 @@ def test_auto_models_while_evaluations_are_few(budget, strategy):
 def test_evolution_goes_on_from_what_the_models_found():
     result = solve("gp-ehvi", bowls, 120, parameters={"modelled_evaluations": 24}, parallel=4)
     assert moocore.hypervolume(values_of(result), ref=[4, 4]) > 0.97 * 40 / 3
+
+
+@pytest.mark.parametrize(("name", "budget"), [("gp-ehvi", 36), ("adaptive-emoa", 2000)])
+def test_spreads_along_an_equality(name, budget):
+    def arc(x):
+        return x[:, :2] + x[:, 2:] ** 2, ((1 - x[:, :2]) ** 2).sum(axis=1, keepdims=True)
+
+    radius = [{"name": "radius", "equals": 1, "tolerance": 1e-3}]
+    result = solve(name, arc, budget, [(0, 1), (0, 1), (-1, 1)], constraints=radius)
+    assert moocore.hypervolume(values_of(result), ref=1) > 0.85 * np.pi / 4  # No one point has two thirds.
+
+
+def test_the_models_learn_where_evaluations_fail():
+    def walled(x):
+        return np.where(x[:, :1] + x[:, 1:2] > 1, 1e300, np.where(x[:, 2:3] > 0.8, np.nan, bowls(x)))
+
+    asked = []
+    result = solve("gp-ehvi", lambda x: walled(asked.append(x) or x), 40)
+    assert (walled(np.concatenate(asked[20:]))[:, 0] < 1e3).mean() > 0.6 and len(result.front) > 7

@@ -19,10 +19,11 @@ class Shortlist:
     """The best candidates within `reach` of a leader, best first."""
 
     def __init__(
-        self, problem: Problem, rng: np.random.Generator, prospects: Prospects, leaders: Floats, reach: float
+        self, problem: Problem, rng: np.random.Generator, prospects: Prospects, reach: float
     ) -> None:
         self._problem, self._rng, self._prospects = problem, rng, prospects
-        self._leaders, self._reach = leaders, reach
+        self._leaders = leaders = prospects.leaders
+        self._reach = reach
         self.vectors, self._merits = leaders[:0], np.empty(0)
         # Beyond the box, so that its faces are tried too.
         anywhere = rng.uniform(-1.2, 1.2, (_FROM_ANYWHERE, problem.dimension))
@@ -32,9 +33,15 @@ class Shortlist:
         for number, (count, scale) in enumerate(_ROUNDS):
             self._consider(self._varied(self.vectors[:count], _A_ROUND, scale))
             if number == 0 and not all(problem.categorical):
-                start = self.vectors[0]
-                end = prospects.descend(start, min(reach, 10 ** rng.uniform(-0.7, 0.3)))
-                self._consider(start + _SHARES_OF_A_DESCENT * (end - start))
+                self._descend(self.vectors[0], None)
+                if len(problem.limits):
+                    self._descend(
+                        rng.choice(leaders).clip(-1.0, 1.0), rng.dirichlet([0.3] * problem.objectives)
+                    )
+
+    def _descend(self, start: Floats, shares: Floats | None) -> None:
+        end = self._prospects.descend(start, min(self._reach, 10 ** self._rng.uniform(-0.7, 0.3)), shares)
+        self._consider(start + _SHARES_OF_A_DESCENT * (end - start))
 
     def _varied(self, parents: Floats, count: int, scale: float) -> Floats:
         """Steps of every length in any share of the variables, some along the line to another parent."""

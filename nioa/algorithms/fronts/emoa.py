@@ -5,7 +5,7 @@ layer and then by what they add to it. With constraints some infeasible ones sta
 2009), since fronts tend to lie on the edge of what is feasible.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -13,16 +13,16 @@ from scipy.spatial.distance import cdist
 from nioa.algorithms.base import Observations, Problem, Suggester
 from nioa.algorithms.fronts.breeding import OPERATORS, Family
 from nioa.algorithms.fronts.population import SEVERAL, Members, scattered, solutions
+from nioa.algorithms.fronts.survival import USUAL_GAIN, gains_of, survivors
 from nioa.algorithms.fronts.variation import mutated, with_inherited_categories
 from nioa.common.arrays import Floats, Ints
 from nioa.common.validation import Model
-from nioa.problem.pareto import bests, layers, spread_out, to_unit, undominated
+from nioa.problem.pareto import bests, layers, to_unit
 
 _MOST_MEMBERS = 400
 _GENERATION_SHARE = 0.5
 """Of the population."""
 _NEIGHBOURS = 8
-_INFEASIBLE_SHARE = 0.2
 _END_SHARE = 0.1
 """Of the parents, those that are an objective's best."""
 _LEAST_SHARES = np.array([0.15, 0.08, 0.06, 0.03, 0.03, 0.03, 0.03, 0.03])
@@ -30,6 +30,8 @@ _LEAST_SHARES = np.array([0.15, 0.08, 0.06, 0.03, 0.03, 0.03, 0.03, 0.03])
 _MEMORY = 200
 """Children, after which a gain has faded to a third."""
 _MUTATION_INDICES = (2.0, 20.0, 20.0, 200.0)
+_FIRST_WITHIN, _RELAXED_SHARE, _NARROWEST = 0.3, 0.6, 1e-9
+"""The share of the first members within a widened band, and of the budget for which it stays widened."""
 _MOST_OUT = 20_000
 
 
@@ -48,39 +50,8 @@ class EmoaState:
     out: Ints
     """The id and the operator of each child whose result is to come."""
     suggested: int = 0
-
-
-def _best_spread(values: Floats, count: int) -> Ints:
-    if len(values) <= count or not count:
-        return np.arange(min(len(values), count))
-    layer = layers(values)
-    last = np.partition(layer, count - 1)[count - 1]
-    ahead, level = np.flatnonzero(layer < last), np.flatnonzero(layer == last)
-    return np.concatenate((ahead, level[spread_out(values[level], count - len(ahead), converging=True)]))
-
-
-def _survivors(pool: Members, count: int) -> Ints:
-    violations = pool.violations()
-    feasible, infeasible = np.flatnonzero(violations == 0), np.flatnonzero(violations)
-    if not len(infeasible):
-        return _best_spread(pool.values, count)
-    # An infeasible member is worth keeping if nothing beats it without a greater violation.
-    promising = undominated(np.column_stack((pool.values, violations)))[infeasible]
-    order = infeasible[np.lexsort((violations[infeasible], ~promising))]
-    reserved = order[: min(promising.sum(), int(_INFEASIBLE_SHARE * count))]
-    kept = np.concatenate((feasible[_best_spread(pool.values[feasible], count - len(reserved))], reserved))
-    rest = order[len(reserved) :]
-    return np.concatenate((kept, rest[np.argsort(violations[rest], kind="stable")][: count - len(kept)]))
-
-
-def _gains(members: Members, children: Members) -> Floats:
-    """How far each child is ahead of the members. While none is feasible, a smaller violation counts."""
-    violations = members.join(children).violations()
-    before, after = violations[: len(members)], violations[len(members) :]
-    if not len(front := members.values[before == 0]):
-        return 0.01 * (after < np.median(before))
-    leads = to_unit(front)[:, np.newaxis] - to_unit(children.values, front).clip(-1.0, 2.0)
-    return np.where(after == 0, np.maximum(leads.max(axis=2).min(axis=0), 0.0), 0.0)
+    leeways: Floats | None = None
+    """By how much each constraint may be missed at first."""
 
 
 class Emoa(Suggester[EmoaParameters, EmoaState]):
@@ -97,7 +68,7 @@ class Emoa(Suggester[EmoaParameters, EmoaState]):
 
     def initial_state(self) -> EmoaState:
         nobody, even = Members.none(self.problem), np.ones(len(OPERATORS))
-        return EmoaState(nobody, nobody, 0.01 * even, even, np.empty((0, 2), np.int64))
+        return EmoaState(nobody, nobody, USUAL_GAIN * even, even, np.empty((0, 2), np.int64))
 
     def generation_size(self) -> int:
         wanted, parallel = int(_GENERATION_SHARE * self._population_size()), self.problem.parallel
@@ -112,6 +83,17 @@ class Emoa(Suggester[EmoaParameters, EmoaState]):
         last = min(max(budget / 25, first), _MOST_MEMBERS)
         return round(first + (last - first) * min(self.state.suggested / max(budget, 1), 1.0) ** 2)
 
+    def _relaxed(self, members: Members) -> Members:
+        """A narrow band, as an equality's, starts wide and closes in, or the first hit would take over."""
+        limits, first = self.problem.limits, self.state.leeways
+        left = 1 - self.state.suggested / (_RELAXED_SHARE * self.problem.budget)
+        if first is None or left <= 0 or not (narrow := limits.upper - limits.lower < first).any():
+            return members
+        last = np.maximum(limits.upper - limits.lower, _NARROWEST * first)[narrow]
+        leeways = np.zeros(members.excesses.shape[1])
+        leeways[np.flatnonzero(narrow)] = last * ((first[narrow] / last) ** left - 1)
+        return replace(members, excesses=np.maximum(members.excesses - leeways, 0.0))
+
     def suggest(self, ids: Ints, pending: Floats) -> Floats:
         state, rng, count = self.state, self.rng, len(ids)
         state.suggested += count
@@ -125,20 +107,14 @@ class Emoa(Suggester[EmoaParameters, EmoaState]):
         children = np.empty(family.parents.shape)
         for number in np.unique(chosen):
             rows = chosen == number
-            children[rows] = OPERATORS[number](rng, family._make(part[rows] for part in family))
+            children[rows] = OPERATORS[number](rng, Family(*(part[rows] for part in family)))
         children = with_inherited_categories(self.problem, children, family.parents, family.strangers[:, 0])
         chances = (chosen == 0) * 0.5 / self.problem.dimension
-        return mutated(
-            self.problem,
-            rng,
-            children.clip(-1.0, 1.0),
-            family.parents,
-            chances,
-            rng.choice(_MUTATION_INDICES, count),
-        )
+        indices = rng.choice(_MUTATION_INDICES, count)
+        return mutated(self.problem, rng, children.clip(-1.0, 1.0), family.parents, chances, indices)
 
     def _parents(self, unit: Floats, count: int) -> Ints:
-        rng, violations = self.rng, self.state.members.violations()
+        rng, violations = self.rng, self._relaxed(self.state.members).violations()
         standing = np.lexsort((rng.random(len(unit)), layers(unit), violations)).argsort()
         entrants = rng.integers(len(unit), size=(2, count))
         winners = np.where(standing[entrants[0]] < standing[entrants[1]], *entrants)
@@ -163,11 +139,12 @@ class Emoa(Suggester[EmoaParameters, EmoaState]):
         state, usable, size = self.state, solutions(seen), self._population_size()
         children = Members.of(self.problem, usable)
         if len(state.out):
-            self._credit(
-                seen.ids, dict(zip(usable.ids.tolist(), _gains(state.members, children), strict=True))
-            )
+            gains = gains_of(self._relaxed(state.members), self._relaxed(children))
+            self._credit(seen.ids, dict(zip(usable.ids.tolist(), gains, strict=True)))
         pool = state.members.join(children)
-        kept = _survivors(pool, size)
+        if state.leeways is None and len(pool) >= size:
+            state.leeways = np.quantile(pool.excesses[:, : len(self.problem.limits)], _FIRST_WITHIN, axis=0)
+        kept = survivors(self._relaxed(pool), size)
         replaced = np.flatnonzero(np.bincount(kept, minlength=len(pool))[: len(state.members)] == 0)
         elders = state.elders.join(state.members.take(replaced))
         state.members, state.elders = pool.take(kept), elders.take(np.arange(len(elders))[-size:])

@@ -87,7 +87,7 @@ class Nsga(Suggester[NsgaParameters, NsgaState]):
             return scattered(self.problem, rng, len(ids))
         # Members are in order, so the lower row wins a binary tournament.
         parents, mates = vectors[np.minimum(*rng.integers(len(vectors), size=(2, 2, len(ids))))]
-        shares = 0.5 * (rng.random(len(ids)) < settings.crossover_probability)
+        shares = np.where(rng.random(len(ids)) < settings.crossover_probability, 0.5, 0.0)
         children = crossed(rng, parents, mates, settings.crossover_index, shares)
         children = with_inherited_categories(self.problem, children, parents, mates)
         return mutated(

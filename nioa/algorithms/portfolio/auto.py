@@ -19,11 +19,8 @@ _METHODS: dict[str, type[AnySuggester]] = {method.name: method for method in (Cm
 
 
 def choose(problem: Problem) -> tuple[type[AnySuggester], Model]:
-    method: type[AnySuggester]
-    if problem.objectives > 1:
-        method = Ehvi if ModelSearch.suits(problem) else Emoa
-    else:
-        method = ModelSearch if ModelSearch.suits(problem) else CmaDe
+    modelling, evolving = (Ehvi, Emoa) if problem.objectives > 1 else (ModelSearch, CmaDe)
+    method = _METHODS[(modelling if ModelSearch.suits(problem) else evolving).name]
     return method, method.resolve(problem, method.Parameters.parse({}))
 
 
