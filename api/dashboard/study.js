@@ -18,7 +18,7 @@ import {
   table,
   titleOf,
 } from "./common/dom.js";
-import { count, duration, formatOf } from "./common/numbers.js";
+import { count, duration, formatOf, moment } from "./common/numbers.js";
 
 const REPORT_MILLISECONDS = 5000;
 const LEAST_ERROR = 1e-8;
@@ -66,6 +66,7 @@ export function studyPage(id) {
   const [results, figure] = [div("scroll", span("working", "Working out the statistics…")), plot("Median convergence")];
   const objective = select([], { ariaLabel: "Objective", onchange: draw });
   const [curveCard, rankCard] = [card("Convergence", objective, figure.element), card("Ranks", null, ranks)];
+  const details = h("p", { className: "details" });
   const [cancel, remove] = endingButtons("studies", id);
   let [curves, reportedAt] = [[], 0];
   curveCard.hidden = rankCard.hidden = true;
@@ -128,12 +129,12 @@ export function studyPage(id) {
     cancel.hidden = hasEnded(study);
     refill(title, titleOf(study));
     refill(status, badge(study.status));
+    refill(details, `seed ${study.seed} · ${moment(study.created_at)}`);
     refill(
       summary,
       facts([
         ["Runs", runs, h("progress", { value: finished_runs, max: total_runs, ariaLabel: "Runs finished" })],
         seconds_left > 0 && ["Time left", duration(seconds_left)],
-        ["Seed", String(study.seed)],
         ["Failure", study.failure],
       ]),
     );
@@ -147,7 +148,7 @@ export function studyPage(id) {
     FILES.map(([text, path, end]) => download(text, `/studies/${id}/${path}`, `study-${id}.${end}`)),
   );
   const content = [
-    pageHeader([title, status], exports, cancel, remove),
+    pageHeader([title, status, details], exports, cancel, remove),
     summary,
     card("Mean ± standard deviation", null, notes, results, legend),
     div("split", curveCard, rankCard),

@@ -36,7 +36,7 @@ function paintAxes(pen, spec, width, height) {
   const box = { top: EDGE, right: width - EDGE, bottom: height - 24 };
   const y = scale(spec.y, box.bottom, box.top, spec.y.labels ? 28 : 44);
   box.left = Math.min(WIDEST_TICK, Math.max(0, ...y.ticks.map(({ text }) => pen.measureText(text).width))) + EDGE + 4;
-  const x = scale(spec.x, box.left, box.right, 80);
+  const x = scale(spec.x, box.left, box.right, 70);
   pen.fillStyle = pen.colour("muted");
   for (const { value, text } of y.ticks) {
     const at = Math.round(y.pixel(value)) + 0.5;
@@ -130,8 +130,10 @@ export function plot(label, { describe, onpick, onselect } = {}) {
   }
 
   function select(from, to) {
-    const range = (axis, side) => extent([from[side], to[side]].map(axis.value));
-    onselect(range(scales.x, 0), range(scales.y, 1));
+    const [{ x, y, box }, [top, bottom]] = [scales, extent([from[1], to[1]])];
+    // Past an edge the range is open, since results beyond it are drawn there.
+    const heights = [bottom >= box.bottom ? -Infinity : y.value(bottom), top <= box.top ? Infinity : y.value(top)];
+    onselect(extent([from[0], to[0]].map(x.value)), heights);
   }
 
   function onkeydown(event) {

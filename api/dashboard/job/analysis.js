@@ -3,7 +3,7 @@ import { limitLayers, plot } from "../charts/plot.js";
 import { extent, suitsLog } from "../charts/scales.js";
 import { api, query } from "../common/api.js";
 import { card, div, explain, h, hint, refill, select, setOptions, span } from "../common/dom.js";
-import { count, show } from "../common/numbers.js";
+import { count } from "../common/numbers.js";
 import { choiceText, heading } from "../common/problem.js";
 
 const [MOST_BARS, MOST_SLICES, FEWEST_RESULTS] = [15, 8, 5];
@@ -148,7 +148,7 @@ export function analysisView(page) {
     drawSlices(trials.numericOutputs[output.selectedIndex]);
     refill(
       note,
-      `From a Gaussian process on ${count(found.trials)} trials, with a cross-validated R² of ${show(found.fit, 2)}. `,
+      `From a Gaussian process on ${count(found.trials)} trials, with a cross-validated R² of ${found.fit.toFixed(2)}. `,
       found.notice,
     );
   }

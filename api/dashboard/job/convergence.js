@@ -104,7 +104,7 @@ export function convergenceView(page) {
 // The best value of a job that keeps no trials, or the hypervolume of a front.
 export function historyView(page) {
   const [title, field, name] = page.problem.several
-    ? ["Hypervolume", "hypervolume", "Hypervolume"]
+    ? ["Hypervolume", "hypervolume", "What the front dominates; larger is better"]
     : ["Convergence", "best_value", "Best value"];
   const chart = plot(title);
   const element = card(title, null, chart.element);

@@ -7,7 +7,7 @@ import { choiceText, isFixed } from "../common/problem.js";
 import { usualRange } from "./convergence.js";
 
 const [MOST_VARIABLES, MOST_OUTPUTS, MOST_LINES] = [16, 8, 400];
-const [TOP, BOTTOM, SIDE, NARROWEST_GAP, REACH] = [38, 10, 46, 72, 6];
+const [TOP, BOTTOM, SIDE, NARROWEST_GAP, REACH] = [38, 10, 46, 64, 6];
 const FEWEST_TRIALS = 3;
 
 const thinned = (rows) => rows.filter((_, index) => index % Math.ceil(rows.length / MOST_LINES) === 0);

@@ -46,6 +46,7 @@ export class Selection {
   }
 
   narrow(column, [low, high]) {
+    if (low === -Infinity && high === Infinity) return this.filter(column, null);
     const test = (row) => column.values[row] !== null && column.values[row] >= low && column.values[row] <= high;
     this.filter(column, { text: `${column.name}: ${rangeText(column, low, high)}`, range: [low, high], test });
   }

@@ -42,8 +42,7 @@ function filterBar(page) {
       numeric()[column.selectedIndex],
       [typedNumber(low) ?? -Infinity, typedNumber(high) ?? Infinity],
     ];
-    if (range.some(Number.isFinite)) selection.narrow(chosen, range);
-    else selection.filter(chosen, null);
+    selection.narrow(chosen, range);
   });
 
   function oninput() {

@@ -67,7 +67,7 @@ def read_news(database: Database, owner: str, id: str, after: int) -> News:
     ids = {row.id for row in told}
     return {
         "results": _columns(plan, told),
-        "more": after + len(told) < recorded(job),
+        "more": len(told) == size and after + size < recorded(job),
         "out": _columns(plan, [row for row in out if row.id not in ids]),
         "corrections": job.corrections,
     }
