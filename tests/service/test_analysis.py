@@ -83,6 +83,11 @@ def test_the_outputs_size_does_not_matter(size):
     )
 
 
+def test_a_penalty_is_left_out_as_a_failure_is():
+    found = at_random("abc", 40, lambda a, b, c: np.where(c > 0.5, 1e9, 2 * a + b))
+    assert found["importance"] == pytest.approx({"a": 0.8, "b": 0.2, "c": 0}, abs=0.02)
+
+
 PLATE = {
     "variables": [
         {"name": "size", "lower": 0.1, "upper": 10, "scale": "log"},

@@ -41,7 +41,8 @@ function ticksOf({ log, labels, whole }, low, high, most) {
 
 // `axis` has a `range` and may have `log`, `whole`, `labels` and `margin`, the share of room left at each end.
 export function scale(axis, start, end, pixelsATick) {
-  const [warp, unwarp] = axis.log ? [Math.log, Math.exp] : [(value) => value / 2, (value) => value * 2];
+  // Quartered, so that no span between two doubles overflows.
+  const [warp, unwarp] = axis.log ? [Math.log, Math.exp] : [(value) => value / 4, (value) => value * 4];
   let [low, high] = (axis.labels ? [-0.5, axis.labels.length - 0.5] : axis.range).map(warp);
   const room = high > low ? (axis.margin ?? 0) * (high - low) : Math.abs(low) / 10 || 0.5;
   [low, high] = [low - room, high + room];

@@ -36,6 +36,13 @@ export function formatOf(values, digits = 5) {
         : value.toExponential(Math.max(digits - 2, 2));
 }
 
+// To the digits that its standard error leaves meaningful.
+export function estimate(value, error) {
+  if (!error) return show(value);
+  const digits = value ? Math.min(Math.max(place(Math.abs(value)) - place(error) + 2, 1), 15) : 1;
+  return `${show(value, digits)} ± ${show(error, 2)}`;
+}
+
 export function duration(seconds) {
   const [size, unit] = [
     [86_400, "days"],

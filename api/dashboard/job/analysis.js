@@ -7,6 +7,7 @@ import { count } from "../common/numbers.js";
 import { choiceText, heading } from "../common/problem.js";
 
 const [MOST_BARS, MOST_SLICES, FEWEST_RESULTS] = [15, 8, 5];
+const SLIGHT = 0.005;
 const REST_MILLISECONDS = 3000;
 // While a job runs, the server spends at most about a tenth of its time on this page's models.
 const REST_A_MILLISECOND_OF_WORK = 10;
@@ -34,10 +35,11 @@ function bars({ importance, main_effects }) {
     span("entry", span("swatch spans alone"), "Alone"),
     span("entry", span("swatch spans together"), "With others"),
   );
-  const rest = ranked.length > MOST_BARS && hint(`And ${count(ranked.length - MOST_BARS)} more.`);
+  const listed = ranked.filter(([, share], rank) => rank < MOST_SLICES || (rank < MOST_BARS && share >= SLIGHT));
+  const rest = ranked.length > listed.length && hint(`And ${count(ranked.length - listed.length)} that matter less.`);
   return [
     div("above", span("axis", "Share of the variation"), key),
-    h("ol", { className: "importance", ariaLabel: "Importance" }, ranked.slice(0, MOST_BARS).map(bar)),
+    h("ol", { className: "importance", ariaLabel: "Importance" }, listed.map(bar)),
     rest,
   ];
 }

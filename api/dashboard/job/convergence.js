@@ -15,12 +15,15 @@ const FEWEST_FOR_OUTLIERS = 12;
 
 // A few wild results would press all the others into one line.
 export function usualRange(values, sign = 0) {
-  const sorted = Float64Array.from(values).sort();
-  const whole = extent(sorted);
+  const sorted = new Float64Array(values).sort();
+  const whole = extent([sorted[0], sorted.at(-1)]);
   if (sorted.length < FEWEST_FOR_OUTLIERS || suitsLog(whole)) return whole;
   const [low, high] = [0.1, 0.9].map((share) => sorted[Math.floor(share * sorted.length)]);
   const reach = 1.5 * (high - low) || Infinity;
-  return extent(sorted.filter((value) => (sign > 0 || value >= low - reach) && (sign < 0 || value <= high + reach)));
+  return [
+    sign > 0 ? whole[0] : sorted.find((value) => value >= low - reach),
+    sign < 0 ? whole[1] : sorted.findLast((value) => value <= high + reach),
+  ];
 }
 
 function bestSoFar(trials, { values, sign }) {

@@ -1,13 +1,13 @@
 // One design in full: the best, or the one that was picked. Variables stand beside their bounds, constraints against their limits.
 import { clamp, extent } from "../charts/scales.js";
 import { badge, button, card, div, h, hint, refill, span } from "../common/dom.js";
-import { count, moment, show, withUnit } from "../common/numbers.js";
+import { count, estimate, moment, show, withUnit } from "../common/numbers.js";
 import { digitsOf, isFixed, limitText, numberText, numbersOf, outputsOf, shareOf } from "../common/problem.js";
 import { correctTrial } from "../lab/editor.js";
 import { usualRange } from "./convergence.js";
 
 const NEAR = 0.005;
-const MOST_ROWS = 200;
+const MOST_ROWS = 1000;
 
 function placed(className, from, to = from) {
   const element = span(className);
@@ -103,13 +103,17 @@ function correctionLines(problem, { corrections = [] }) {
 function designOf({ problem, job, trials }, design) {
   const [outputs, numbers] = [outputsOf(problem, design), numbersOf(problem.variables, design.x)];
   const best =
-    job.best && design.id !== job.best.trial && design !== job.best ? numbersOf(problem.variables, job.best.x) : [];
+    job.best && (design.id ?? design.trial) !== job.best.trial ? numbersOf(problem.variables, job.best.x) : [];
   const measured = (entries) => entries.filter(({ name }) => outputs.get(name) !== null).slice(0, MOST_ROWS);
   const further = [...outputs].filter(([name]) => !problem.outputs.some((output) => output.name === name));
   const group = (title, lines) => lines.length > 0 && [h("h3", {}, title), lines];
-  const error = design.standard_error ? ` ± ${show(design.standard_error, 2)}` : "";
   const aim = ({ name, unit, sign }) =>
-    line(name, show(outputs.get(name)) + error, unit, span("muted small", sign > 0 ? "minimized" : "maximized"));
+    line(
+      name,
+      estimate(outputs.get(name), design.standard_error),
+      unit,
+      span("muted small", sign > 0 ? "minimized" : "maximized"),
+    );
   const unlisted = problem.variables.length - MOST_ROWS;
   return [
     div(

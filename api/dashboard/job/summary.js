@@ -1,7 +1,7 @@
 // The head of a job's page: its name, what can be done with it, and where it stands.
 import { download, endingButtons, hasEnded } from "../common/api.js";
 import { badge, button, div, facts, h, menu, pageHeader, refill, span, titleOf } from "../common/dom.js";
-import { count, counted, duration, moment, show } from "../common/numbers.js";
+import { count, counted, duration, estimate, moment, show } from "../common/numbers.js";
 import { editBudget } from "../lab/editor.js";
 
 const STOPS = { target: "target reached", max_seconds: "out of time" };
@@ -19,7 +19,7 @@ function headline({ job, problem, trials }) {
     const { value, standard_error } = job.recommended;
     return [
       `Recommended ${name}`,
-      figure(show(value, 5) + (standard_error ? ` ± ${show(standard_error, 2)}` : "")),
+      figure(estimate(value, standard_error)),
       job.best && `best seen ${show(job.best.value)}`,
     ];
   }

@@ -15,7 +15,7 @@ import {
   table,
 } from "../common/dom.js";
 import { count, formatOf, typedNumber } from "../common/numbers.js";
-import { heading, numberText } from "../common/problem.js";
+import { digitsOf, heading, numberText } from "../common/problem.js";
 import { pickButton } from "./alternatives.js";
 
 const ROWS_A_PAGE = 15;
@@ -127,7 +127,10 @@ export function tableView(page) {
   }
 
   function cellsOf(column, rows) {
-    const format = formatOf(rows.map((row) => column.values[row]));
+    const format = formatOf(
+      rows.map((row) => column.values[row]),
+      digitsOf(column) - 1,
+    );
     return rows.map((row) => {
       const [value, [lower, upper]] = [column.values[row], column.limits ?? []];
       const text = numberText(column, value, format);

@@ -6,6 +6,7 @@ import numpy as np
 from typing_extensions import TypedDict
 
 from nioa.algorithms.base import Problem
+from nioa.algorithms.models.failures import are_failures
 from nioa.common.arrays import Floats, Ints, own_arithmetic
 from nioa.search.analysis.effects import Slice, shares, slice_along
 from nioa.search.analysis.model import Model, Validation, best_model
@@ -40,12 +41,12 @@ class Analysis(TypedDict):
 
 @own_arithmetic()
 def analyse(problem: Problem, output: str, ids: Ints, points: Floats, values: Floats) -> Analysis:
-    """The best trial comes first. A trial that lacks this output has NaN."""
+    """The best trial comes first. One that lacks this output has NaN; it is left out, as a penalty is."""
     found = Analysis(
         output=output, importance={}, main_effects={}, slices={}, fit=None, trials=0, trial=None, notice=None
     )
     vectors = problem.space.encode(points, 2 * _FARTHEST)
-    usable = np.isfinite(values) & (np.abs(vectors) <= _FARTHEST).all(axis=1)
+    usable = ~are_failures(values[:, np.newaxis]) & (np.abs(vectors) <= _FARTHEST).all(axis=1)
     ids, vectors, values = ids[usable], vectors[usable], values[usable]
     sample = spread(vectors, 0, replicates=problem.noisy) if len(ids) else None
     places = 0 if sample is None else int(sample.places.max()) + 1

@@ -1,11 +1,14 @@
 """A job's trials by column, and only those that are new: what a page that follows a long job needs."""
 
-import math
-from collections.abc import Sequence
+import itertools
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from typing_extensions import TypedDict
 
+from nioa.common.arrays import Floats
 from nioa.search.plan import Plan
 from nioa.service.jobs.submissions import JOBS
 from nioa.service.jobs.views import Record, Value
@@ -14,11 +17,10 @@ from nioa.service.storage.tables import trials
 from nioa.service.trials.rows import (
     IN_SEQUENCE,
     external_plan,
-    outcome_of,
     page_size,
     recorded,
-    results_of,
     select_untold,
+    unpack_points,
 )
 
 _MOST_VARIABLES = 100
@@ -73,24 +75,44 @@ def read_news(database: Database, owner: str, id: str, after: int) -> News:
     }
 
 
-def _columns(plan: Plan, rows: Sequence[Record]) -> Columns:
-    outcomes = [outcome_of(row) for row in rows]
-    results, declared = results_of(plan, rows, outcomes), plan.declared
-    names = (declared.objectives + declared.constraints)[:_MOST_OUTPUTS]
-    measured = np.hstack([results.values, results.constraints])
+def _parsed(texts: Sequence[str | None], absent: object) -> list[Any]:
+    """All in one call, which is several times quicker than one for each."""
+    nothing = json.dumps(absent)
+    return json.loads(f"[{','.join([text or nothing for text in texts])}]")
+
+
+def _measured(plan: Plan, stored: Mapping[str, Sequence[Any]]) -> Floats:
+    """A column for each objective, then for each constraint; NaN where there is no result."""
+    parts = [np.array(stored["value"], float)[:, np.newaxis]]
+    for name, width in (
+        ("other_values", plan.problem.objectives - 1),
+        ("constraints", len(plan.judge.limits)),
+    ):
+        figures = _parsed(stored[name], [None] * width)
+        parts.append(np.array(figures, float).reshape(len(figures), width))
+    return np.hstack(parts)
+
+
+def _outputs(plan: Plan, measured: Floats, further: list[dict[str, Value]]) -> dict[str, list[Value]]:
+    names = (plan.declared.objectives + plan.declared.constraints)[:_MOST_OUTPUTS]
     outputs: dict[str, list[Value]] = {name: measured[:, at].tolist() for at, name in enumerate(names)}
-    further = dict.fromkeys(name for outcome in outcomes for name in outcome.further if name not in outputs)
-    for name in list(further)[:_MOST_OUTPUTS]:
-        outputs[name] = [outcome.further.get(name) for outcome in outcomes]
-    met = (plan.judge.limits.excess(results.constraints).max(axis=1, initial=0) <= 0).tolist()
-    stored = {column.name: [row[at] for row in rows] for at, column in enumerate(trials.c)}
+    for name in list(dict.fromkeys(itertools.chain.from_iterable(further)))[:_MOST_OUTPUTS]:
+        outputs.setdefault(name, [each.get(name) for each in further])
+    return outputs
+
+
+def _columns(plan: Plan, rows: Sequence[Record]) -> Columns:
+    columns = map(list, zip(*rows, strict=True))
+    stored = {column.name: next(columns, []) for column in trials.c}
+    measured = _measured(plan, stored)
+    excess = plan.judge.limits.excess(measured[:, plan.problem.objectives :]).max(axis=1, initial=0)
+    feasible = ((excess <= 0) & ~np.array(stored["outside"], bool)).tolist()
     return {
         "id": stored["id"],
-        "x": results.points[:, :_MOST_VARIABLES].T.tolist(),
-        "outputs": outputs,
+        "x": unpack_points(plan, rows)[:, :_MOST_VARIABLES].T.tolist(),
+        "outputs": _outputs(plan, measured, _parsed(stored["outputs"], {})),
         "feasible": [
-            None if math.isnan(value) else within and not outside
-            for value, within, outside in zip(measured[:, 0].tolist(), met, stored["outside"], strict=True)
+            None if value is None else met for value, met in zip(stored["value"], feasible, strict=True)
         ],
         "known": stored["known"],
         "outside": stored["outside"],
