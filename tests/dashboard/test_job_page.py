@@ -129,6 +129,10 @@ def test_a_click_on_the_front_gives_that_design(page, server):
     chart.click(position={"x": chart.bounding_box()["width"] * 0.96, "y": 18})
     expect(card(page, "Design").locator("h2")).to_contain_text("Trial 2")
     expect(card(page, "Design").locator(".reading .value")).to_have_text(["9", "9", "2"])
+    press(page, "Correct trial 2")
+    page.get_by_label("Failed, with no result").check()
+    press(page, "Save")
+    expect(page.locator(".facts")).to_contain_text("Designs on the front2")
 
 
 def test_markup_stays_text_and_fits_a_phone(page, server):
@@ -197,3 +201,17 @@ def test_a_page_rides_out_a_lost_server_then_cancels_and_deletes(page, server):
     press(page, "Delete")
     expect(page.locator("h1")).to_have_text("Jobs")
     server.get(job, expect=404)
+
+
+def test_a_noisy_job_leads_with_its_recommendation(page, server):
+    rng = np.random.default_rng(0)
+    known = [{"x": [x], "value": 10 + x * x + rng.normal()} for x in np.linspace(-5, 5, 30).tolist()]
+    objective = {"bounds": [[-5, 5]], "noisy": True}
+    job = server.create({"objective": objective, "max_evaluations": 9, "known_results": known})
+    recommended = server.get(job)["recommended"]
+    visit(page, job)
+    expect(card(page, "Design").locator("h2")).to_have_text(
+        f"Recommended design trial {recommended['trial']}"
+    )
+    shown = map(float, page.locator(".facts dd").first.inner_text().split(" ± "))
+    assert list(shown) == pytest.approx([recommended["value"], recommended["standard_error"]], rel=0.05)

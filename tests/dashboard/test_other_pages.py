@@ -46,11 +46,16 @@ def test_the_form_explains_a_mistake_then_runs_an_antenna(page, server):
     expect(page.get_by_label("population_size")).to_be_focused()
     fill(page, population_size=20)
     page.keyboard.press("Enter")
-    best = server.worked_to_end(job_shown(page))["best"]["value"]
-    expect(card(page, "Radiation pattern")).to_contain_text(f"Peak sidelobe, {best:.2f} dB")
+    ended = server.worked_to_end(job_shown(page))
+    expect(card(page, "Radiation pattern")).to_contain_text(f"Peak sidelobe, {ended['best']['value']:.2f} dB")
     page.get_by_label("Diagnostic", exact=True).select_option("eigen_share")
     expect(card(page, "Search diagnostics").locator(".axis").first).to_have_text("eigen_share")
     expect(card(page, "Trials")).to_be_hidden()
+
+    page.get_by_role("link", name="Copy").click()
+    press(page, "Start")
+    copy = server.worked_to_end(job_shown(page))
+    assert (copy["objective"], copy["parameters"]) == (ended["objective"], ended["parameters"])
 
 
 def test_an_overlay_chosen_by_keyboard_while_the_list_changes(page, server):

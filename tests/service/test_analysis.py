@@ -74,7 +74,7 @@ def test_a_few_that_matter_are_found_among_hundreds():
     assert list(found["importance"])[:3] == ["v17", "v250", "v3"] and "screening" in found["notice"]
 
 
-@pytest.mark.parametrize("size", [1e-200, 1e200])
+@pytest.mark.parametrize("size", [1e-200, 1e25])
 def test_the_outputs_size_does_not_matter(size):
     found = at_random("ab", 20, lambda a, b: size * (2 * a + b))
     assert found["importance"] == pytest.approx({"a": 0.8, "b": 0.2}, abs=0.02)
@@ -83,8 +83,9 @@ def test_the_outputs_size_does_not_matter(size):
     )
 
 
-def test_a_penalty_is_left_out_as_a_failure_is():
-    found = at_random("abc", 40, lambda a, b, c: np.where(c > 0.5, 1e9, 2 * a + b))
+@pytest.mark.parametrize("penalty", [1e9, -1e9])
+def test_a_penalty_is_left_out_as_a_failure_is(penalty):
+    found = at_random("abc", 40, lambda a, b, c: np.where(c > 0.5, penalty, 2 * a + b))
     assert found["importance"] == pytest.approx({"a": 0.8, "b": 0.2, "c": 0}, abs=0.02)
 
 

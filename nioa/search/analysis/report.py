@@ -46,7 +46,8 @@ def analyse(problem: Problem, output: str, ids: Ints, points: Floats, values: Fl
         output=output, importance={}, main_effects={}, slices={}, fit=None, trials=0, trial=None, notice=None
     )
     vectors = problem.space.encode(points, 2 * _FARTHEST)
-    usable = ~are_failures(values[:, np.newaxis]) & (np.abs(vectors) <= _FARTHEST).all(axis=1)
+    failed = are_failures(values[:, np.newaxis]) | are_failures(-values[:, np.newaxis])
+    usable = ~failed & (np.abs(vectors) <= _FARTHEST).all(axis=1)
     ids, vectors, values = ids[usable], vectors[usable], values[usable]
     sample = spread(vectors, 0, replicates=problem.noisy) if len(ids) else None
     places = 0 if sample is None else int(sample.places.max()) + 1
