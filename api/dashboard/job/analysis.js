@@ -151,6 +151,7 @@ export function analysisView(page) {
     refill(
       note,
       `From a Gaussian process on ${count(found.trials)} trials, with a cross-validated R² of ${found.fit.toFixed(2)}. `,
+      "It knows only where the search has been. ",
       found.notice,
     );
   }
