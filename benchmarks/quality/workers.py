@@ -152,7 +152,7 @@ def main():
             for function in options.functions
         )
         with threadpool_limits(1):
-            rows.append([budget, workers, times, *compare(farms, budget)])
+            rows.append([str(budget), str(workers), times, *compare(farms, budget)])
     header = ["Budget", "Workers", "Run times", "Busy: generations", "Busy: asynchronous, least"]
     header += ["Same budget, won:lost", "Time to the answer, median", "In half the time"]
     print_table("The asynchronous schedule against generations", header, rows)
