@@ -48,7 +48,9 @@ class Job:
             values, first = self.problem.outputs(run.ask())[:, 0], len(self.values)
             self.points += list(run.ask())
             self.values += values.tolist()
-            run.tell(np.where(np.arange(first, len(self.values)) == mistyped, self.problem.optimum + TYPO, values))
+            run.tell(
+                np.where(np.arange(first, len(self.values)) == mistyped, self.problem.optimum + TYPO, values)
+            )
         return self
 
 

@@ -73,7 +73,12 @@ def test_meets_an_equality_and_an_inequality_in_any_units(value_unit, units):
 
 @pytest.mark.parametrize(
     "report",
-    [np.sign, lambda g: np.maximum(g, 0), lambda g: np.where(g > 0, 1e300, g), lambda g: np.where(g > 0, np.nan, g)],
+    [
+        np.sign,
+        lambda g: np.maximum(g, 0),
+        lambda g: np.where(g > 0, 1e300, g),
+        lambda g: np.where(g > 0, np.nan, g),
+    ],
     ids=["flag", "clipped", "penalty", "crash"],
 )
 def test_finds_the_edge_of_a_constraint_that_hides_its_slope(report):
@@ -94,7 +99,7 @@ def test_a_mixture_is_as_easy_as_with_one_part_eliminated():
 
 
 def test_slow_points_count_as_much_as_quick_ones():
-    """The optimum's side of the box takes a hundred times as long, and `parallel` says nothing of 24 workers."""
+    """The optimum's side takes a hundred times as long, and `parallel` says nothing of 24 workers."""
     run, ends, out, now = Run(plan_for("cma-de", 3, 2000, target=1e-8)), [], {}, 0.0
     while run.stop_reason is None:
         while len(out) < 24:
@@ -134,7 +139,10 @@ def test_turns_to_a_better_result_from_elsewhere():
 
 def test_a_long_record_leaves_a_small_checkpoint():
     points = np.random.default_rng(1).uniform(-1, 1, (100, 2000, 5))
-    pages = (results(2000 * page, rows, sphere)._replace(known=np.ones(2000, bool)) for page, rows in enumerate(points))
+    pages = (
+        results(2000 * page, rows, sphere)._replace(known=np.ones(2000, bool))
+        for page, rows in enumerate(points)
+    )
     run = Run(plan_for("cma-de", 5, 400), record=Record(pages, 200_000))
     assert len(run.save()) < 10_000 and finish(run, sphere).progress.best.value < 1e-4
 
@@ -142,7 +150,10 @@ def test_a_long_record_leaves_a_small_checkpoint():
 @pytest.mark.parametrize("constraints", [0, 1])
 def test_resumes_in_every_search(constraints):
     objective = {"bounds": [[-1, 1]], "constraints": constraints}
-    plan, seen = make_plan({"algorithm": "cma-de", "objective": objective, "max_evaluations": 5000, "seed": 1}), SeenInMemory()
+    plan, seen = (
+        make_plan({"algorithm": "cma-de", "objective": objective, "max_evaluations": 5000, "seed": 1}),
+        SeenInMemory(),
+    )
     steady, restored = Run(plan), Run(plan, seen=seen)
     while steady.stop_reason is None:
         points = steady.ask()
@@ -156,7 +167,13 @@ def test_resumes_in_every_search(constraints):
 
 def test_averages_out_declared_noise():
     rng, asked = np.random.default_rng(1), []
-    solve(lambda x: asked.append(x) or sphere(x - 0.3) + 0.3 * rng.normal(size=len(x)), 4, None, 8000, noisy=True)
+    solve(
+        lambda x: asked.append(x) or sphere(x - 0.3) + 0.3 * rng.normal(size=len(x)),
+        4,
+        None,
+        8000,
+        noisy=True,
+    )
     # The luckiest of as many points is usually ten times as far off.
     assert sphere(np.concatenate(asked)[-1000:].mean(axis=0, keepdims=True) - 0.3) < 0.02
 

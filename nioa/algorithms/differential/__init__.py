@@ -5,6 +5,7 @@ from nioa.algorithms.differential.eigen_rivals import CoJade, CpiJade, JadeEig
 from nioa.algorithms.differential.jade import AcosJade, Jade
 from nioa.algorithms.differential.jde import AcosJde, Jde
 from nioa.algorithms.differential.sade import AcosSade, Sade
+from nioa.algorithms.differential.srtde import AcosSrtde, Srtde
 
 ALGORITHMS: tuple[type[AnyAlgorithm], ...] = (
     Jade,
@@ -16,4 +17,6 @@ ALGORITHMS: tuple[type[AnyAlgorithm], ...] = (
     CoJade,
     JadeEig,
     CpiJade,
+    Srtde,
+    AcosSrtde,
 )

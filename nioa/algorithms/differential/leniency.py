@@ -10,6 +10,9 @@ from nioa.problem.judging import Limits
 from nioa.problem.scoring import score_generation
 
 _LARGEST = 1e100
+_FIRST_SHARE, _LARGEST_SHARE = 0.2, 0.8
+"""Of the population that passes."""
+_STRICT_FROM, _POWER = 0.8, 5
 
 
 @dataclass
@@ -26,7 +29,7 @@ class Leniency:
         distances = np.abs(limits.excess(outputs[:, 1:])).T
         usable = (column[(column > 1 / _LARGEST) & (column < _LARGEST)] for column in distances)
         leniency = cls(np.array([np.median(column) if len(column) else 1.0 for column in usable]))
-        leniency.first_level = leniency.level = leniency._quantile(limits, outputs, 0.2)
+        leniency.first_level = leniency.level = leniency._quantile(limits, outputs, _FIRST_SHARE)
         return leniency
 
     def _violations(self, limits: Limits, outputs: Floats) -> Floats:
@@ -41,5 +44,5 @@ class Leniency:
         return score_generation(outputs[:, 0].copy(), beyond, 1.0)[0]
 
     def tighten(self, limits: Limits, outputs: Floats, progress: float) -> None:
-        planned = self.first_level * max(1 - progress / 0.8, 0.0) ** 5
-        self.level = min(planned, self._quantile(limits, outputs, 0.8))
+        planned = self.first_level * max(1 - progress / _STRICT_FROM, 0.0) ** _POWER
+        self.level = min(planned, self._quantile(limits, outputs, _LARGEST_SHARE))

@@ -20,6 +20,7 @@ from nioa.common.compiled import kernel
 
 _ELITE_SHARE, _ARCHIVE_RATE, _MEMORY_SIZE, _FINAL_SIZE = 0.11, 2.6, 6, 6
 _LARGEST_GAIN = 1e200
+_NEW_CHOICES = 0.5
 _PARENT, _FACTOR, _RATE, _VECTOR = range(4)
 
 
@@ -44,7 +45,8 @@ class SteadyDe:
     results: int = 0
     round_end: int = 0
     rounds: int = 0
-    out: int = 0
+    crowd: int = 0
+    """The fewest individuals that make good use of the points that are out at once."""
     lowest: float = math.inf
     spread: float = math.inf
     stalled: bool = False
@@ -58,12 +60,19 @@ class SteadyDe:
     def size(self) -> int:
         return len(self.names)
 
+    def survivors(self) -> tuple[Floats, Floats]:
+        """Vectors that show the shape of the basin, and the best one."""
+        return self.pool[: self.size + self.archived], self.pool[self.scores.argmin()]
+
     def suggest(
         self, problem: Problem, rng: np.random.Generator, count: int, out: int
     ) -> tuple[Floats, Floats]:
         """Vectors, and the notes that `observe` needs back."""
-        self.out, notes = out, np.zeros((count, _VECTOR + (0 if is_plain(problem) else problem.dimension)))
+        self.crowd = max(problem.parallel, (out + count) // 2)
+        notes = np.zeros((count, _VECTOR + (0 if is_plain(problem) else problem.dimension)))
         if len(self.scores) < self.size:
+            self.first_size = max(self.first_size, self.crowd)
+            self.names = np.arange(self.first_size)
             notes[:, _PARENT] = -1
             vectors = (
                 problem.rules.sample(rng, count)
@@ -97,7 +106,9 @@ class SteadyDe:
         lots = rng.random(origins.shape)
         chosen = np.where(lots < factors[:, np.newaxis], leaders, others)
         return np.where(
-            rng.random(origins.shape) < 0.5 / max(dimension, 3), rng.uniform(-1, 1, origins.shape), chosen
+            rng.random(origins.shape) < _NEW_CHOICES / max(dimension, 3),
+            rng.uniform(-1, 1, origins.shape),
+            chosen,
         )
 
     def observe(self, problem: Problem, rng: np.random.Generator, seen: Observations, notes: Floats) -> None:
@@ -149,7 +160,7 @@ class SteadyDe:
         if self.leniency:
             self.leniency.tighten(problem.limits, self.outputs, progress)
             self.scores = self.leniency.scores(problem.limits, self.outputs)
-        final = max(_FINAL_SIZE, problem.parallel, self.out // 2)
+        final = max(_FINAL_SIZE, self.crowd)
         if (size := round(self.first_size + (final - self.first_size) * progress)) < self.size:
             self._shrink(size)
         self.rounds, self.round_end = self.rounds + 1, self.results + self.size

@@ -15,7 +15,7 @@ from nioa.algorithms.evolution.folding import fold, unfold
 from nioa.algorithms.evolution.lagrangian import Lagrangian
 from nioa.algorithms.evolution.planes import LARGEST, Planes
 from nioa.algorithms.ledger import unmoved
-from nioa.common.arrays import Bools, Floats
+from nioa.common.arrays import Floats
 
 # A note is the sample, its offset, the generation that drew it, and how far the rules moved it.
 _ORIGIN, _REPAIR = -2, -1
@@ -25,6 +25,8 @@ _REPAIR_WEIGHT = 0.5
 _RESULTS_PER_SLOPE = 3
 _FARTHEST_PROBE = 10
 _CRAWLING_GAIN = 3
+_DRIFT = 0.2
+_LEAST_DEVIATION_IN_LEVELS = 0.3
 
 
 @dataclass
@@ -97,7 +99,7 @@ class SteadyCma:
             width = notes.shape[1]
             notes = np.concatenate((self.arrived[:, :width], notes))
             outputs, self.arrived = np.concatenate((self.arrived[:, width:], outputs)), np.empty((0, 0))
-        if len(notes) < max(self.size, self.out * 0.5):
+        if len(notes) < max(self.size, self.out / 2):
             self.arrived = np.hstack((notes, outputs))
         elif self.lagrangian:
             merits, drawn = (
@@ -118,9 +120,6 @@ class SteadyCma:
             shifts = np.where(moved, evaluated - suggested, 0.0)[broken]
             notes[broken, _REPAIR] = np.linalg.norm(self._whiten(shifts / self._steps), axis=1)
             moved[broken] = False
-        if self.stretch is not None:
-            # A sample that barely reached another level would not draw the mean there.
-            moved |= self._leave_level(problem, evaluated)
         if moved.any():
             # A sample in a mirror image of the box is left there.
             moved &= (np.abs(samples) <= 1) | (not self.cma.bounded)
@@ -128,11 +127,6 @@ class SteadyCma:
             samples += shifts
             notes[:, n:_ORIGIN] += shifts / self._steps
             notes[moved.any(axis=1) & (notes[:, _ORIGIN] != _PROBE), _ORIGIN] = _MOVED
-
-    def _leave_level(self, problem: Problem, snapped: Floats) -> Bools:
-        """Which coordinates differ from the mean's level, of those that only the margin still varies."""
-        assert self.stretch is not None
-        return (snapped != problem.space.snap(self.cma.centre[np.newaxis])) & (self.stretch > 1)
 
     def _merits(self, problem: Problem, lagrangian: Lagrangian, notes: Floats, outputs: Floats) -> Floats:
         cma, n, limits = self.cma, problem.dimension, problem.limits
@@ -158,7 +152,7 @@ class SteadyCma:
             return places, outputs
         snapped = problem.space.snap(self._into_box(places))
         places = np.where(np.array(problem.levels) > 0, unfold(snapped), places)
-        stayed = ~self._leave_level(problem, snapped).any(axis=1)
+        stayed = (snapped == problem.space.snap(self.cma.centre[np.newaxis]))[:, self.stretch > 1].all(axis=1)
         return (
             (places[stayed], outputs[stayed]) if stayed.sum() > problem.dimension + 2 else (places, outputs)
         )
@@ -170,14 +164,14 @@ class SteadyCma:
             merits = _ranks(merits) + _REPAIR_WEIGHT * _ranks(notes[:, _REPAIR])
         samples, offsets = notes[:, :n], notes[:, n:_ORIGIN].copy()
         if stale := notes[:, _ORIGIN].min() < cma.generation:
-            # The offsets as drawn make the step too long, and those from today's mean too short.
-            offsets += 0.5 * ((samples - cma.mean) / self._steps - offsets)
+            # Offsets as drawn count one slope twice, and those from today's mean undo its last move.
+            offsets = (offsets + (samples - cma.mean) / self._steps) / 2
             longest = math.sqrt(n) + 2 * n / (n + 2)
             offsets *= longest / np.maximum(
                 np.linalg.norm(self._whiten(offsets), axis=1, keepdims=True), longest
             )
         cma.population_size, cma.offsets, cma.normals = len(notes), offsets, self._whiten(offsets)
-        cma.tell(merits)
+        cma.tell(merits, _DRIFT)
         cma.offsets = cma.normals = offsets[:0]
         if stale or self.stretch is not None:
             weights = constants(n, len(notes), False)[0]
@@ -189,7 +183,7 @@ class SteadyCma:
         """On a sharp ridge CMA-ES never converges, but its gains fall to what one generation spans."""
         ordered = sorted(merits.tolist())
         self.lowest, self.spread = ordered[0], ordered[len(ordered) // 2] - ordered[0]
-        if (self.rounds + 1) % round(1 * (100 + 100 * n**1.5 / self.size)) == 0:
+        if (self.rounds + 1) % round(100 + 100 * n**1.5 / self.size) == 0:
             self.crawls = not abs(self.noted - self.lowest) >= _CRAWLING_GAIN * self.spread
             self.noted = self.lowest
 
@@ -198,7 +192,7 @@ class SteadyCma:
         levels = problem.space.shift(here, np.array([[-1.0], [0.0], [1.0]]) * np.ones(here.shape))
         widths = np.abs(np.diff(levels, axis=0)).max(axis=0)
         deviations = self.cma.step * np.sqrt(self.cma.covariance.diagonal())
-        self.stretch = np.maximum(0.2 * widths / deviations, 1.0)
+        self.stretch = np.maximum(_LEAST_DEVIATION_IN_LEVELS * widths / deviations, 1.0)
 
 
 def _ranks(numbers: Floats) -> Floats:

@@ -2,23 +2,37 @@
 
 import math
 from dataclasses import dataclass, field
+from typing import TypeAlias
 
 import numpy as np
 
 from nioa.algorithms.base import Observations, Problem, Suggester
 from nioa.algorithms.covariance import covariance_memory
 from nioa.algorithms.differential.steady_de import SteadyDe
+from nioa.algorithms.differential.steady_srtde import SteadySrtde
 from nioa.algorithms.evolution.cma import Cma, default_population_size
 from nioa.algorithms.evolution.steady_cma import SteadyCma
 from nioa.algorithms.ledger import Ledger
 from nioa.algorithms.portfolio.elites import Elites, capacity, shaped_like
-from nioa.algorithms.portfolio.legs import MAX_MATRIX_DIMENSION, Leg, choose_legs, largest_population
+from nioa.algorithms.portfolio.legs import (
+    MAX_MATRIX_DIMENSION,
+    Leg,
+    choose_legs,
+    largest_population,
+    polishing_budget,
+)
 from nioa.algorithms.portfolio.sampling import whole_batches
 from nioa.common.arrays import Floats, Ints
 from nioa.common.validation import Model
 
+Search: TypeAlias = SteadyCma | SteadyDe | SteadySrtde
+
 _LEVEL_SCORES = 1e-13
-_FEWEST_ROUNDS = 10
+_HOPELESS_SPREAD = 0.005
+"""As a share of the gap to the best."""
+_CALM_ROUNDS, _FEWEST_ROUNDS = 3, 10
+_FIRST_STEP, _NARROW_STEP, _POLISHING_SHARE = 0.4, 0.02, 0.05
+_RESTART_RANGE = 0.8
 
 
 class CmaDeParameters(Model):
@@ -31,6 +45,7 @@ class CmaDeState:
     """Results from elsewhere, from which the next leg starts."""
     cma: SteadyCma | None = None
     de: SteadyDe | None = None
+    srtde: SteadySrtde | None = None
     ledger: Ledger = field(default_factory=Ledger)
     legs: int = 0
     """How many of the sequence have begun."""
@@ -44,6 +59,10 @@ class CmaDeState:
     best_vector: Floats | None = None
     leg_holds_best: bool = False
     polishing: bool = False
+
+    @property
+    def search(self) -> Search | None:
+        return self.cma or self.de or self.srtde
 
 
 class CmaDe(Suggester[CmaDeParameters, CmaDeState]):
@@ -81,7 +100,7 @@ class CmaDe(Suggester[CmaDeParameters, CmaDeState]):
         state = self.state
         own, notes = state.ledger.claim(seen.ids)
         others, seen = (None, seen) if own is None else (seen.take(~own), seen.take(own))
-        if len(notes) and (search := state.cma or state.de):
+        if len(notes) and (search := state.search):
             state.leg_holds_best |= self._note_best(seen.vectors, seen.scores)
             rounds = search.rounds
             search.observe(self.problem, self.rng, seen, notes)
@@ -106,12 +125,14 @@ class CmaDe(Suggester[CmaDeParameters, CmaDeState]):
             state.elites.admit(seen.take(foreign))
             self._end_leg()
 
-    def _review(self, search: SteadyCma | SteadyDe) -> None:
+    def _review(self, search: Search) -> None:
         """End a leg that has converged, stalled or had its share, or that cannot beat the best."""
         state, problem = self.state, self.problem
-        negligible = max(_LEVEL_SCORES * abs(search.lowest), 0.005 * (search.lowest - state.best_score))
+        negligible = max(
+            _LEVEL_SCORES * abs(search.lowest), _HOPELESS_SPREAD * (search.lowest - state.best_score)
+        )
         state.calm_rounds = 0 if search.spread > negligible else state.calm_rounds + 1
-        calm = state.calm_rounds >= 3 and search.rounds >= _FEWEST_ROUNDS
+        calm = state.calm_rounds >= _CALM_ROUNDS and search.rounds >= _FEWEST_ROUNDS
         if isinstance(search, SteadyCma) and search.crawls and problem.noisy:
             # Noise hides the slope from a population this small; starting again would not help.
             search.size, search.crawls = min(2 * search.size, largest_population(problem)), False
@@ -120,62 +141,68 @@ class CmaDe(Suggester[CmaDeParameters, CmaDeState]):
             self._end_leg()
             if polish:
                 state.cma, state.polishing = SteadyCma.start(problem, polish), True
-                state.leg_end = problem.budget if problem.noisy else (state.suggested + problem.budget) // 2
+                state.leg_end = state.suggested + polishing_budget(problem)
 
-    def _closes_in(self, search: SteadyCma | SteadyDe) -> bool:
-        narrow = isinstance(search, SteadyCma) and search.cma.step < 0.02
-        return narrow and search.lowest - search.spread <= self.state.best_score
+    def _closes_in(self, search: Search) -> bool:
+        """Whether it is worth more than its share, being near the bottom of the best basin."""
+        narrow = isinstance(search, SteadyCma) and search.cma.step < _NARROW_STEP
+        return narrow and not self.state.polishing and search.lowest - search.spread <= self.state.best_score
 
-    def _polish(self, search: SteadyCma | SteadyDe, calm: bool) -> Cma | None:
+    def _polish(self, search: Search, calm: bool) -> Cma | None:
         """A small search for the bottom of the basin that a leg found, and did not finish."""
         state, problem = self.state, self.problem
         if problem.dimension > MAX_MATRIX_DIMENSION or state.polishing or state.best_vector is None:
             return None
         size = default_population_size(problem.dimension)
-        if isinstance(search, SteadyDe):
+        if not isinstance(search, SteadyCma):
             if problem.noisy or problem.limits or (state.leg_holds_best and not calm):
-                vectors = search.pool[: search.size + search.archived]
-                return shaped_like(problem, vectors, vectors[search.scores.argmin()], size)
-        elif state.leg_holds_best and not calm and search.cma.step > 0.02:
-            return Cma.start(state.best_vector, search.cma.step * 0.05, size, bounded=problem.bounded)
+                return shaped_like(problem, *search.survivors(), size)
+        elif state.leg_holds_best and not calm and search.cma.step > _NARROW_STEP:
+            return Cma.start(
+                state.best_vector, search.cma.step * _POLISHING_SHARE, size, bounded=problem.bounded
+            )
         return None
 
     def _end_leg(self) -> None:
         state = self.state
-        state.cma, state.de, state.ledger, state.first_id = None, None, Ledger(), state.next_id
+        state.cma = state.de = state.srtde = None
+        state.ledger, state.first_id = Ledger(), state.next_id
         state.calm_rounds, state.leg_holds_best, state.polishing = 0, False, False
 
-    def _search(self) -> SteadyCma | SteadyDe:
-        return self.state.cma or self.state.de or self._begin_leg()
+    def _search(self) -> Search:
+        return self.state.search or self._begin_leg()
 
-    def _begin_leg(self) -> SteadyCma | SteadyDe:
+    def _begin_leg(self) -> Search:
         state, problem, legs = self.state, self.problem, choose_legs(self.problem)
-        elites, state.elites = state.elites if state.elites and state.elites.offered else None, None
+        elites = state.elites if state.elites and state.elites.offered else None
         leg = legs[0 if elites else state.legs % len(legs)]
         budget = max(math.ceil(leg.share * (problem.budget - state.suggested)), 1)
-        state.legs, state.leg_end = state.legs + (not elites), state.suggested + budget
+        state.elites, state.leg_end = None, state.suggested + budget
+        # DE from elites stays near them, so one from a fresh sample is still due.
+        state.legs = max(state.legs, leg.method == "cma") if elites else state.legs + 1
         state.leg_holds_best = bool(elites)
         if leg.method == "cma":
             state.cma = SteadyCma.start(problem, self._distribution(leg, elites))
             return state.cma
-        state.de = SteadyDe.start(problem, max(leg.size, problem.parallel), budget)
+        if leg.method == "srtde":
+            state.srtde = SteadySrtde(budget, leg.size)
+            return state.srtde
+        state.de = SteadyDe.start(problem, leg.size, budget)
         if elites:
             state.de.enrol(problem, elites.best(leg.size // 2))
         return state.de
 
     def _distribution(self, leg: Leg, elites: Elites | None) -> Cma:
-        problem = self.problem
+        problem, again = self.problem, self.state.suggested > 0
         if elites:
             vectors = elites.vectors[: max(elites.offered // 4, 1)]
             return shaped_like(problem, vectors, vectors[0], leg.size)
         if problem.rules is not None:
             vectors = problem.rules.sample(self.rng, capacity(problem.dimension))
-            return shaped_like(
-                problem, vectors, vectors[0] if self.state.suggested else vectors.mean(axis=0), leg.size
-            )
-        centre = 0.8 * self.uniform_points(1)[0] * bool(self.state.suggested)
-        return Cma.start(centre, 0.4, leg.size, bounded=problem.bounded)
+            return shaped_like(problem, vectors, vectors[0] if again else vectors.mean(axis=0), leg.size)
+        centre = _RESTART_RANGE * self.uniform_points(1)[0] if again else np.zeros(problem.dimension)
+        return Cma.start(centre, _FIRST_STEP, leg.size, bounded=problem.bounded)
 
     def diagnostics(self) -> dict[str, float]:
-        search = self.state.cma or self.state.de
+        search = self.state.search
         return {"stage": max(self.state.legs, 1), "population_size": search.size if search else math.nan}

@@ -13,7 +13,7 @@ _GENEROUS_BUDGET_PER_VARIABLE = 5000
 
 
 class Leg(NamedTuple):
-    method: Literal["cma", "de"]
+    method: Literal["cma", "de", "srtde"]
     size: int
     share: float = 1.0
     """The most that it gets of the evaluations left when it begins."""
@@ -26,14 +26,17 @@ def choose_legs(problem: Problem) -> list[Leg]:
     if problem.noisy:
         return [_de(problem, 0.3)] if any(problem.categorical) else [_cma(problem, 2, 1.0)]
     if any(problem.levels):
-        return [_de(problem, 0.5), _cma(problem, 1, 1.0), _cma(problem, 2, 1.0)]
+        return [_de(problem, 0.8), _cma(problem, 1, 1.0), _cma(problem, 2, 1.0)]
     first, last = _cma(problem, 1, 0.85), _cma(problem, 2, 1.0)
     if problem.limits:
         return [first, _cma(problem, 1, 0.5), _de(problem, 0.4), last]
     if problem.budget < _GENEROUS_BUDGET_PER_VARIABLE * problem.dimension:
         return [first, _de(problem, 0.6), last]
-    again = _cma(problem, 1, 1.0)
-    return [first, _de(problem, 0.35), again, again, last]
+    return [_cma(problem, 1, 0.25), _srtde(problem, 0.55), _de(problem, 0.2), _cma(problem, 1.5, 1.0), last]
+
+
+def polishing_budget(problem: Problem) -> int:
+    return problem.budget if problem.noisy else max(problem.budget // 10, 400 * problem.dimension)
 
 
 def largest_population(problem: Problem) -> int:
@@ -49,5 +52,9 @@ def _cma(problem: Problem, factor: float, share: float) -> Leg:
     return Leg("cma", _bounded(problem, size), share)
 
 
-def _de(problem: Problem, share: float, factor: float = 1) -> Leg:
-    return Leg("de", _bounded(problem, max(factor * 0.4 * math.sqrt(share * problem.budget), 8)), share)
+def _srtde(problem: Problem, share: float) -> Leg:
+    return Leg("srtde", _bounded(problem, math.sqrt(share * problem.budget)), share)
+
+
+def _de(problem: Problem, share: float) -> Leg:
+    return Leg("de", _bounded(problem, max(0.4 * math.sqrt(share * problem.budget), 8)), share)
