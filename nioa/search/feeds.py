@@ -101,6 +101,7 @@ class SuggestingFeed:
     def __init__(self, algorithm: AnySuggester, screen: Screen, initial: Floats, judge: Judge) -> None:
         self.algorithm, self._screen, self._space = algorithm, screen, algorithm.problem.space
         self._initial, self._signs = initial, np.array(judge.signs)
+        self._none_out = np.empty((0, algorithm.problem.dimension))
         self._asked: Floats | None = None
 
     def generation(self, first_id: int, most: int) -> Floats:
@@ -116,7 +117,8 @@ class SuggestingFeed:
             points, self._initial = unseen[: len(ids)], unseen[len(ids) :]
             pending = np.concatenate([pending, points])
         if len(ids) > len(points):
-            vectors = self.algorithm.suggest(ids[len(points) :], self._space.encode(pending))
+            out = self._space.encode(pending) if len(pending) else self._none_out
+            vectors = self.algorithm.suggest(ids[len(points) :], out)
             vectors = self._screen.keep_rules(vectors)
             if not self.algorithm.problem.noisy:
                 vectors = self._screen.renew(vectors, points)

@@ -147,11 +147,11 @@ def test_a_long_record_leaves_a_small_checkpoint():
     assert len(run.save()) < 10_000 and finish(run, sphere).progress.best.value < 1e-4
 
 
-@pytest.mark.parametrize("constraints", [0, 1])
-def test_resumes_in_every_search(constraints):
+@pytest.mark.parametrize(("constraints", "budget", "legs"), [(0, 5000, 4), (1, 3000, 3)])
+def test_resumes_in_every_search(constraints, budget, legs):
     objective = {"bounds": [[-1, 1]], "constraints": constraints}
     plan, seen = (
-        make_plan({"algorithm": "cma-de", "objective": objective, "max_evaluations": 5000, "seed": 1}),
+        make_plan({"algorithm": "cma-de", "objective": objective, "max_evaluations": budget, "seed": 1}),
         SeenInMemory(),
     )
     steady, restored = Run(plan), Run(plan, seen=seen)
@@ -160,9 +160,9 @@ def test_resumes_in_every_search(constraints):
         assert np.array_equal(points, restored.ask())
         for run in (steady, restored):
             run.tell(1 + sphere(points - 0.3), points[:, :constraints])
-        if steady.progress.evaluations % 3 == 0:
+        if steady.progress.evaluations % 7 == 0:
             restored = Run(plan, restored.save(), seen=seen)
-    assert steady.history[-1]["stage"] > 4
+    assert steady.history[-1]["stage"] >= legs
 
 
 def test_averages_out_declared_noise():

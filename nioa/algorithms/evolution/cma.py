@@ -132,8 +132,11 @@ class Cma:
         samples = self.mean + self.step * self.offsets
         return fold(samples) if self.bounded else samples
 
-    def tell(self, scores: Floats) -> None:
-        """Learn from the scores of the points just asked, in their order."""
+    def tell(self, scores: Floats, drift: float = 0.0) -> None:
+        """Learn from the scores of the points just asked, in their order.
+
+        The axes are kept for longer than usual while less than the share `drift` of the covariance is new.
+        """
         n = len(self.mean)
         weights, rates = constants(n, self.population_size, self.active)
         order = scores.argsort(kind="stable")
@@ -146,7 +149,8 @@ class Cma:
         self.covariance += (rows.T * row_weights) @ rows
         self._note_progress(float(scores[order[0]]))
         # The covariance changes so slowly that its axes hold for a while, which keeps the cost quadratic.
-        if self.generation % math.ceil(0.5 / (n * (rates.c_1 + rates.c_mu))) == 0:
+        rate = rates.c_1 + rates.c_mu
+        if self.generation % max(math.ceil(0.5 / (n * rate)), int(drift / rate)) == 0:
             self._renew_axes()
 
     def _note_progress(self, score: float) -> None:
