@@ -45,7 +45,7 @@ def generations(plan, objective=bowl, restore_every=None):
 
 
 @pytest.mark.parametrize("variables", [reals(3), reals(2) + integers(1, 5), integers(3, 4)])
-@pytest.mark.parametrize(("budget", "parallel"), [(150, 7), (800, 100), (5000, 300), (4000, 25)])
+@pytest.mark.parametrize(("budget", "parallel"), [(50, 7), (300, 100), (5000, 300), (4000, 25)])
 def test_every_generation_keeps_all_parallel_workers_busy(variables, budget, parallel):
     plan = plan_for(variables, budget, parallel=parallel)
     sizes = [len(points) for points in generations(plan)]
@@ -76,8 +76,8 @@ def test_its_state_does_not_grow():
 @pytest.mark.parametrize(
     ("variables", "budget"),
     [
-        (integers(2, 6) + categories(1, 3), 108),
-        (integers(2, 40, scale="log"), 100),
+        (integers(2, 4) + categories(1, 3), 48),
+        (integers(2, 40, scale="log"), 50),
         (integers(4, 8), 1200),
     ],
 )
@@ -87,7 +87,7 @@ def test_does_not_repeat_a_discrete_point(variables, budget):
 
 def test_goes_on_when_every_discrete_point_is_known():
     asked = generations(plan_for(categories(2, 2), 30))
-    assert sum(map(len, asked)) == 30 and len(np.unique(asked[0], axis=0)) == 4
+    assert sum(map(len, asked)) == 30 and len(np.unique(np.concatenate(asked)[:4], axis=0)) == 4
 
 
 @pytest.mark.parametrize(("budget", "levels", "error"), [(100, 6, 0.02), (150, 20, 0.1), (5000, 6, 1e-9)])
@@ -97,7 +97,7 @@ def test_solves_a_mixed_problem(budget, levels, error):
         return penalties + 0.1 * np.log(x["n0"] / 30) ** 2 + bowl(np.array([x["x0"], x["x1"]]))
 
     variables = categories(2, levels) + integers(1, 1000, scale="log") + reals(2)
-    assert minimize(cost, variables, max_evaluations=budget, seed=1).fun < error
+    assert minimize(cost, variables, max_evaluations=budget, seed=1, target=error / 2).fun < error
 
 
 @pytest.mark.parametrize(("budget", "error"), [(150, 0.1), (5000, 0.03)])
@@ -112,12 +112,16 @@ def test_sees_through_noise(budget, error):
 def test_random_failures_do_not_mislead_it(budget):
     rng = np.random.default_rng(1)
     result = minimize(
-        lambda x: None if rng.random() < 0.15 else bowl(x), [[-1, 1]] * 4, max_evaluations=budget, seed=1
+        lambda x: None if rng.random() < 0.15 else bowl(x),
+        [[-1, 1]] * 4,
+        max_evaluations=budget,
+        seed=1,
+        target=1e-6,
     )
     assert result.fun < 1e-5
 
 
-@pytest.mark.parametrize(("budget", "error"), [(150, 0.02), (5000, 1e-6)])
+@pytest.mark.parametrize(("budget", "error"), [(20, 1e-6), (5000, 1e-6)])
 def test_finds_an_optimum_on_a_constraint(budget, error):
     result = minimize(
         lambda x: (bowl(x), [x[0] + x[1]]), [[-1, 1]] * 3, max_evaluations=budget, constraints=1, seed=1

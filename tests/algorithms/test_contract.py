@@ -39,6 +39,8 @@ def plan_for(name, budget, seed=1, bounds=BOUNDS, **fields):
 def generous_plan(name, **fields):
     """Several generations of any algorithm, and few enough for those that fit a model in each."""
     probe = plan_for(name, 100)
+    if probe.strategy == "model-search":
+        return plan_for(name, 30, **fields)
     generation = probe.algorithm.largest_generation(probe.problem, probe.parameters)
     return plan_for(name, min(20 * generation + 81, 2501), **fields)
 

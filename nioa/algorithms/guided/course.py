@@ -13,17 +13,21 @@ from nioa.algorithms.guided.trust import FIRST_RADIUS, Step, Trust
 from nioa.algorithms.models.failures import are_failures
 from nioa.common.arrays import Floats, Ints
 
-_WIDE_SHARE = 0.3
-_LATER_WIDE_SHARE = 0.4
-_ENDGAME = 0.15
+_WIDE_SHARE = 0.4
+_ENDGAME = 0.2
 _LAST = 3
 """The last few points take no risk for the sake of learning."""
 _PROBE_EVERY = 2
-_SHORT = 0.25
+_SHORT = 0.45
 _ZOOM = 0.004
 _NO_STEP = 1e-10
 _NEAR_KNOWN, _NEAR_PENDING = 1e-3, 0.2
 """As shares of a step's length."""
+_WIDE_PATIENCE = 4
+_SURVEY_NEED = 10
+_SURVEY_RADIUS = 0.7
+_SURVEY_PACE = 0.06
+_THIN = 0.2
 _ELSEWHERE = 0.15
 _LEAST_FIRST_RADIUS = 1e-6
 
@@ -31,7 +35,11 @@ _LEAST_FIRST_RADIUS = 1e-6
 @dataclass
 class Course:
     trust: Trust | None = None
+    paused: Trust | None = None
+    """The search that a survey has interrupted."""
     searches: int = 0
+    wide_misses: int = 0
+    """Points from the wide models since one of them was the best."""
     revisited: int = -1
     """The best trial when a local search last went back to it."""
 
@@ -48,30 +56,37 @@ class Course:
                 archive.explored[row] or failed[row]
             ):
                 trust.review(archive, row, None, False)
-        archive.prune([trust.centre, trust.anchor] if trust else [])
+                self.wide_misses = 0
+        archive.prune(
+            [trial for kept in (trust, self.paused) if kept for trial in (kept.centre, kept.anchor)]
+        )
 
     def suggest(self, scene: Scene, ids: Ints) -> Floats:
         """Points for the first one or few of the trials, or none if the models find no new one."""
-        if self.trust is None or self.trust.has_ended(scene.problem.dimension):
-            self.trust, scene.stepped = self._new_search(scene), False
-        trust, share = self.trust, _WIDE_SHARE if self.searches == 1 else _LATER_WIDE_SHARE
-        may_look_up = (
-            trust.misses or scene.stepped or trust.steps
-        ) and scene.left > _ENDGAME * scene.problem.budget
-        if not (may_look_up and scene.rng.random() < share):
+        if (trust := self._steer(scene)) is not self.trust:
+            self.trust = trust
+            scene.forget()
+        trust.radius = max(trust.radius, scene.variation.resolution)
+        stuck = trust.misses or scene.stepped or trust.steps
+        share = _WIDE_SHARE * max(
+            1 - self.wide_misses / (_WIDE_PATIENCE * (5 + scene.problem.dimension)), 0.3
+        )
+        if not (stuck and scene.left > _ENDGAME * scene.problem.budget and scene.rng.random() < share):
             if len(vectors := self._locally(scene, trust, ids)):
                 return vectors
             trust.tire(scene.problem.dimension)
-        return Moves(scene, None).wide(len(ids))
+        vectors = Moves(scene, None).wide(len(ids))
+        self.wide_misses += len(vectors)
+        return vectors
 
     def _locally(self, scene: Scene, trust: Trust, ids: Ints) -> Floats:
-        moves, vectors = Moves(scene, trust.centre), scene.pending[:0]
+        moves, vectors = Moves(scene, trust.centre, _THIN * trust.radius * trust.is_survey), scene.pending[:0]
         probing = trust.misses % _PROBE_EVERY == _PROBE_EVERY - 1 and len(ids) == 1 and not trust.steps
         if not scene.stepped and (not probing or scene.left <= _LAST):
             scene.stepped, vectors = True, self._greedily(scene, trust, moves)
         elif trust.merit is not None:
             moves.outlook.merit.prices = trust.merit.prices
-        if not (greedy := len(vectors) > 0):
+        if not (greedy := len(vectors) > 0) and not trust.has_ended(scene.problem.dimension):
             vectors = moves.probe(trust.radius, len(ids))
         for trial, length in zip(ids.tolist(), moves.outlook.distances(vectors).tolist(), strict=False):
             trust.send(Step(trial, length, greedy))
@@ -87,29 +102,63 @@ class Course:
         trust.merit, distance = outlook.merit, np.linalg.norm(vectors - outlook.origin)
         if distance <= _NO_STEP and not scene.variation.discrete.any():
             trust.tire(scene.problem.dimension)
+        better = scene.archive.vectors[scene.standings < scene.standings[scene.archive.row(trust.anchor)]]
+        if gaps(vectors, better)[0] < max(scene.apart, _NEAR_PENDING * distance):
+            trust.idle = np.inf  # It leads to where an earlier search has been.
+            return vectors[:0]
         is_new = gaps(vectors, scene.archive.vectors)[0] > max(_NO_STEP, _NEAR_KNOWN * distance)
         if not is_new or gaps(vectors, scene.pending)[0] < _NEAR_PENDING * distance:
             return vectors[:0]
         is_short = outlook.distances(vectors)[0] < _SHORT * trust.radius
         return vectors[:0] if is_short and not last and not outlook.is_sure_of(vectors[0]) else vectors
 
-    def _new_search(self, scene: Scene) -> Trust:
-        """From the best result if it has had no second try; else from the best far from any tried."""
-        archive, dimension = scene.archive, scene.problem.dimension
-        row, radius = int(scene.standings.argmin()), FIRST_RADIUS * scene.size
-        if not self.searches:
-            if len(archive) > 2 * dimension + 2:
-                # In a record, the crowd around the best result shows how far its search had come.
-                distances = np.sort(np.linalg.norm(archive.vectors - archive.vectors[row], axis=1))
-                radius = min(max(2 * float(distances[dimension]), _LEAST_FIRST_RADIUS), radius)
-        elif archive.ids[row] != self.revisited:
-            self.revisited, radius = int(archive.ids[row]), radius / 4
-        else:
-            gaps = scene.variation.gaps(archive.vectors, archive.vectors[archive.explored])
-            gaps[np.isinf(scene.standings)] = -1.0
-            far = gaps >= min(_ELSEWHERE * scene.size, gaps.max())
-            row, radius = int(np.where(far, scene.standings, np.inf).argmin()), radius / 2
+    def _steer(self, scene: Scene) -> Trust:
+        """The search to go on with. The first that crawls, or ends, at a new best makes way for a survey."""
+        trust, dimension = self.trust, scene.problem.dimension
+        if trust is None:
+            return self._begin(scene, int(scene.standings.argmin()), _radius_from_record(scene))
+        ended, best = trust.has_ended(dimension), int(scene.standings.argmin())
+        if trust.is_survey:
+            return self._after_survey(scene, trust) if ended or trust.is_fine(dimension) else trust
+        is_new = trust.anchor == scene.archive.ids[best] and not trust.surveyed
+        if is_new and (ended or trust.crawls(dimension)) and scene.left > _SURVEY_NEED * dimension:
+            trust.surveyed, trust.steps, self.paused = True, [], trust
+            survey = self._begin(scene, best, _SURVEY_RADIUS * FIRST_RADIUS * scene.size)
+            survey.survey_pace = max(_SURVEY_PACE * scene.left, 2.0)
+            return survey
+        return self._after_search(scene) if ended else trust
+
+    def _after_survey(self, scene: Scene, survey: Trust) -> Trust:
+        paused, self.paused = self.paused, None
+        assert paused is not None
+        if survey.anchor != paused.anchor:
             scene.knowledge.local = Learning.start(scene.problem, scene.encoding)
-        archive.explored[row] = True
-        self.searches += 1
-        return Trust(int(archive.ids[row]), int(archive.ids[row]), radius)
+            return self._begin(scene, scene.archive.row(survey.anchor), survey.radius)
+        return self._after_search(scene) if paused.has_ended(scene.problem.dimension) else paused
+
+    def _after_search(self, scene: Scene) -> Trust:
+        """From the best result if it has had no second try; else from the best far from any tried."""
+        archive, row, radius = scene.archive, int(scene.standings.argmin()), FIRST_RADIUS * scene.size
+        if archive.ids[row] != self.revisited:
+            self.revisited, trust = int(archive.ids[row]), self._begin(scene, row, radius / 4)
+            trust.surveyed = True
+            return trust
+        gaps = scene.variation.gaps(archive.vectors, archive.vectors[archive.explored])
+        gaps[np.isinf(scene.standings)] = -1.0
+        far = gaps >= min(_ELSEWHERE * scene.size, gaps.max())
+        scene.knowledge.local = Learning.start(scene.problem, scene.encoding)
+        return self._begin(scene, int(np.where(far, scene.standings, np.inf).argmin()), radius / 2)
+
+    def _begin(self, scene: Scene, row: int, radius: float) -> Trust:
+        scene.archive.explored[row] = True
+        self.searches, trial = self.searches + 1, int(scene.archive.ids[row])
+        return Trust(trial, trial, radius)
+
+
+def _radius_from_record(scene: Scene) -> float:
+    """In a record, the crowd around the best result shows how far its search had come."""
+    vectors, dimension, widest = scene.archive.vectors, scene.problem.dimension, FIRST_RADIUS * scene.size
+    if len(vectors) <= 2 * dimension + 2:
+        return widest
+    distances = np.sort(np.linalg.norm(vectors - vectors[scene.standings.argmin()], axis=1))
+    return min(max(2 * float(distances[dimension]), _LEAST_FIRST_RADIUS), widest)

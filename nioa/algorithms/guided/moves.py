@@ -1,6 +1,7 @@
 """The ways to choose points from an outlook."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -10,17 +11,18 @@ from nioa.common.arrays import Floats
 _CANDIDATES = 80
 _FAR_CANDIDATES = 30
 _PARENTS = 5
+_LEVEL_ROUNDS = 3
 _AT_ONCE = 5
 """Points taken from one set of candidates, before the models are told to expect them."""
 _CROWDING = 0.6
-_CAUTION = 1.0
-_BOLDNESS = 2.5
-_NOISY_BOLDNESS = 2.0
+_CAUTION = 0.6
+_BOLDNESS = 4.0
+_NOISY_BOLDNESS = 3.0
 _SAME = 1e-9
 _PROBE = (0.4, 1.2)
-_NEAREST_PROBE = 0.1
+_NEAREST_PROBE = 0.15
 _WIDE = (0.03, 0.6)
-_LEARN = (0.1, 2.0)
+_LEARN = (0.5, 5.0)
 _KG = 0.5
 _RISK = 0.1
 
@@ -30,8 +32,8 @@ Worth = Callable[[Floats], Floats]
 class Moves:
     """Around a trial, or else over the whole box. Those that take a count give at most so many rows."""
 
-    def __init__(self, scene: Scene, centre: int | None) -> None:
-        self.outlook, self._scene, self._variation = scene.outlook(centre), scene, scene.variation
+    def __init__(self, scene: Scene, centre: int | None, apart: float = 0.0) -> None:
+        self.outlook, self._scene, self._variation = scene.outlook(centre, apart), scene, scene.variation
         self._real = ~scene.variation.discrete
         self._every = np.ones_like(self._real)
 
@@ -44,13 +46,16 @@ class Moves:
         if real.all():
             return vector
 
+        if not real.any():
+            return self._best_levels(vector, radius)
+
         def worth(vectors: Floats) -> Floats:
             return _RISK * outlook.log_safety(vectors) - outlook.merit.of_warped(
                 outlook.process.predict(vectors)[0]
             )
 
         def with_reals(tries: Floats) -> Floats:
-            return self._variation.snap(np.where(real, vector, tries)) if real.any() else tries
+            return self._variation.snap(np.where(real, vector, tries))
 
         prices, vector = outlook.merit.prices, self._snap(outlook.descend(vector, real, radius, caution))
         prices = outlook.merit.prices = np.maximum(prices, outlook.merit.prices)
@@ -61,6 +66,16 @@ class Moves:
             vector = self._snap(outlook.descend(found[0], real, radius, caution))
             outlook.merit.prices = np.maximum(prices, outlook.merit.prices)
         return vector
+
+    def _best_levels(self, rounded: Floats, radius: float) -> Floats:
+        """Rounding spoils a solution at a limit, so look among its neighbours for one that should hold."""
+        outlook = self.outlook
+        worth = partial(outlook.hope, best=outlook.best_feasible(self._scene.pending[:0]))
+        tries = self._near(np.array([rounded, outlook.origin]), radius / 5, radius)
+        found = self._rank(np.vstack((rounded, tries)), worth, _SAME)
+        for _ in range(_LEVEL_ROUNDS):
+            found = self._refine(found, worth, radius / 4, _SAME)
+        return found[0][0] if len(found[0]) else rounded
 
     def probe(self, radius: float, count: int) -> Floats:
         """Points of the trust region that may be better, or else teach the models."""
@@ -78,21 +93,16 @@ class Moves:
                 too_near & self._real.all(), np.inf, 0
             )
 
-        found = self._rank(self._near(parents, _PROBE[0] * radius, _PROBE[1] * radius), worth, _SAME)
-        return self._distinct(self._refine(found, worth, radius / 6, _SAME)[0], count)
+        shortest = np.linalg.norm(outlook.axes, axis=1).min(initial=1.0)
+        apart = max(_SAME, self._real.all() * _NEAREST_PROBE * radius * shortest / 2)
+        found = self._rank(self._near(parents, _PROBE[0] * radius, _PROBE[1] * radius), worth, apart)
+        return self._distinct(self._refine(found, worth, radius / 6, apart)[0], count)
 
     def wide(self, count: int) -> Floats:
         """The greatest expected improvements anywhere."""
         outlook, scene, size = self.outlook, self._scene, self._scene.size
-        values, start, movable = outlook.process.fitted, outlook.origin, self._every
-        if len(scene.pending):
-            values = np.vstack((values, outlook.process.predict(scene.pending[-MOST_PENDING:])[0]))
-        met = ((values >= outlook.lower) & (values <= outlook.upper)).all(axis=1)
-        best = float(values[met, 0].min(initial=np.inf))
-
-        def worth(vectors: Floats) -> Floats:
-            return outlook.hope(vectors, best)
-
+        start, movable = outlook.origin, self._every
+        worth = partial(outlook.hope, best=outlook.best_feasible(scene.pending[-MOST_PENDING:]))
         if self._real.any() and not self._real.all() and scene.rng.random() < 0.5:
             # Other levels often look bad only until the real variables are fitted to them.
             start, movable = self._variation.other_level(start), self._real
@@ -108,19 +118,19 @@ class Moves:
         return self._distinct(found[0], count)
 
     def learn(self, reach: float, count: int) -> Floats:
-        """Under noise, points at any distance that are likely to change which is believed best."""
+        """Under noise, points that are likely to change which is believed best."""
         outlook, origin = self.outlook, self.outlook.origin[np.newaxis]
-        near = self._near(origin, _LEARN[0] * reach, _LEARN[1] * reach)
-        far = self._near(origin, reach / 2, self._scene.size)[:_FAR_CANDIDATES]
-        tries = np.vstack((near, far, self._variation.anywhere(_FAR_CANDIDATES)))
         if len(outlook.lower) == 1 and self._scene.rng.random() < _KG:
+            longest = min(_LEARN[1] * reach, max(outlook.horizon, reach))
+            tries = np.vstack(
+                (self._near(origin, reach / 20, reach / 2), self._near(origin, reach / 2, longest))
+            )
             return self._distinct(self._rank(tries, outlook.knowledge, -1.0)[0], count)
         best = float(outlook.merit.of_warped(outlook.process.predict(origin)[0])[0])
-
-        def worth(vectors: Floats) -> Floats:
-            return outlook.hope_of_merit(vectors, best, _NOISY_BOLDNESS)
-
-        return self._distinct(self._refine(self._rank(tries, worth, -1.0), worth, reach / 4, -1.0)[0], count)
+        worth = partial(outlook.hope_of_merit, best=best, boldness=_NOISY_BOLDNESS)
+        tries = self._near(origin, _LEARN[0] * reach, 2 * reach)
+        tries = tries[(distances := outlook.distances(tries)) >= min(_LEARN[0] * reach, np.median(distances))]
+        return self._distinct(self._rank(tries, worth, -1.0)[0], count)
 
     def _snap(self, vector: Floats) -> Floats:
         return self._variation.snap(vector[np.newaxis])[0]

@@ -13,10 +13,12 @@ from nioa.common.arrays import Floats, Ints
 
 _FEWEST_REPEATS, _MOST_REPEATS = 4, 12
 _REPEATED_SHARE = 0.05
-_REACH = 1.0
 _LAST_REACH = 0.5
 _LEAST_REACH = 1e-6
-_ANYWAY = 0.3
+_ANYWAY = 0.15
+_SIGNAL = 2.0
+_WIDE_SHARE = 0.2
+_ENDGAME = 0.3
 _LEADERS = 5
 _FINAL_CAUTION = 2.0
 
@@ -32,7 +34,9 @@ class Belief:
     centre: int | None = None
     """The trial that the models take for the best."""
     reach: float = 1.0
-    """The distance that the best results span."""
+    """The distance that the best results span, or `blur` if that is more."""
+    blur: float = 0.3
+    """The distance within which noise hides the objective's changes."""
     prices: Floats | None = None
     finalist: Floats | None = None
 
@@ -46,13 +50,15 @@ class Belief:
             return np.tile(self.finalist, (len(ids), 1))
         if self.centre is None:
             self.centre = int(scene.archive.ids[scene.standings.argmin()])
+        if scene.left > _ENDGAME * scene.problem.budget and scene.rng.random() < _WIDE_SHARE:
+            return Moves(scene, None).wide(min(len(ids), scene.left - repeats(scene.problem)))
         moves, spare = Moves(scene, self.centre), scene.left - repeats(scene.problem)
         self._revise(scene, moves.outlook)
         if spare <= 0:
             self.finalist = moves.greedy(_LAST_REACH * self.reach, _FINAL_CAUTION)
             return self.suggest(scene, ids)
         if not scene.stepped and (len(ids) > 1 or spare % 2):
-            scene.stepped, vector = True, moves.greedy(_REACH * self.reach, 0.0)
+            scene.stepped, vector = True, moves.greedy(self.reach, 0.0)
             self.prices = moves.outlook.merit.prices
             if moves.outlook.is_sure_of(vector) or scene.rng.random() < _ANYWAY:
                 return vector[np.newaxis]
@@ -66,4 +72,8 @@ class Belief:
         ranked = rows[merits.argsort(kind="stable")]
         self.centre, outlook.origin = int(archive.ids[ranked[0]]), archive.vectors[ranked[0]]
         leaders = archive.vectors[ranked[: 2 + scene.problem.dimension + len(ranked) // _LEADERS]]
-        self.reach = max(float(np.sqrt((outlook.distances(leaders) ** 2).mean())), _LEAST_REACH)
+        around = scene.variation.near(np.tile(outlook.origin, (16, 1)), np.full(16, self.blur), outlook.axes)
+        means = outlook.process.predict(np.vstack((outlook.origin, around)))[0][:, 0]
+        is_hidden = np.abs(means[1:] - means[0]).mean() < _SIGNAL * outlook.process.noise[0]
+        self.blur = min(max(self.blur * (1.2 if is_hidden else 1 / 1.2), _LEAST_REACH), scene.size / 2)
+        self.reach = max(float(np.median(outlook.distances(leaders))), self.blur)

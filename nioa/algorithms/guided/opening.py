@@ -6,7 +6,8 @@ from nioa.algorithms.guided.scene import Scene
 from nioa.common.arrays import Floats
 
 _FEWEST_RESULTS = 3
-_STAR = 1
+_NOISY_SHARE = 0.13
+_MOST_A_VARIABLE = 12
 
 
 def opening(scene: Scene, most: int) -> Floats | None:
@@ -15,7 +16,10 @@ def opening(scene: Scene, most: int) -> Floats | None:
     Where that would take a third of the budget, or would learn little, the points are spread out instead.
     """
     problem, variation, taken = scene.problem, scene.variation, scene.taken
-    size = min(problem.dimension + 1, (problem.budget + problem.earlier) // 3)
+    total = problem.budget + problem.earlier
+    # Under noise there are no restarts, so the first look around must be wider.
+    wider = problem.noisy * min(int(_NOISY_SHARE * total), _MOST_A_VARIABLE * problem.dimension)
+    size = min(max(problem.dimension + 1, wider), total // 3)
     if len(taken) > size:
         ready = (~scene.failed).sum() >= _FEWEST_RESULTS and np.isfinite(scene.standings).any()
         return None if ready else variation.spread(most, taken)
@@ -23,11 +27,7 @@ def opening(scene: Scene, most: int) -> Floats | None:
     if not len(taken):
         # Users put a sound design at the centre. Many benchmarks have their optimum there, and start aside.
         vectors = variation.snap(problem.builtin * scene.rng.uniform(-0.5, 0.5, (1, problem.dimension)))
-    elif (
-        _STAR
-        and len(taken) <= problem.dimension <= size
-        and not (lost or problem.noisy or any(problem.categorical))
-    ):
+    elif len(taken) <= problem.dimension <= size and not (lost or any(problem.categorical)):
         base = taken[scene.standings.argmin() if len(scene.standings) else 0]
         vectors = variation.along(base, len(taken) - 1)
     else:

@@ -23,10 +23,11 @@ _MOST_STEPS = 2
 _DIFFERENCE = 1e-7
 _LEAST_MARGIN = 1e-9
 _LEAST_PRICE = 0.5
+_LEAST_DISCRETE_PRICE = 4.0
+"""Without a real variable, a point just outside a limit cannot be nudged inside."""
 _RIVALS = 80
 _ROUGH, _FINE = 1e-3, 1e-7
 _SURE = 1.5
-_ROUNDNESS = 1.0
 
 
 @dataclass
@@ -43,10 +44,10 @@ class Learning:
         outputs = Hyperparameters.start(1 + len(problem.limits), encoding.width, noisy=problem.noisy)
         return cls(outputs, Hyperparameters.start(1, encoding.width))
 
-    def lengths(self, offsets: Floats) -> Floats:
-        if self.metric is not None:
-            offsets = offsets @ self.metric if self.metric.ndim > 1 else offsets * self.metric
-        return np.sqrt(np.vecdot(offsets, offsets))
+    def whiten(self, offsets: Floats) -> Floats:
+        if self.metric is None:
+            return offsets
+        return offsets @ self.metric if self.metric.ndim > 1 else offsets * self.metric
 
 
 @dataclass
@@ -97,7 +98,10 @@ class Outlook:
         if failed[near := order[:size]].any():
             self.hazard = Hazard(encoding, archive.vectors[near], failed[near], origin, learning.failures)
         self._learn_metric()
-        self._extent = float(np.sqrt((self.distances(archive.vectors[rows]) ** 2).mean())) or 1.0
+        distances = self.distances(archive.vectors[rows])
+        self._extent = float(np.sqrt((distances**2).mean())) or 1.0
+        self.horizon = float(distances.max()) if len(rows) == size else np.inf
+        """A result farther off would not be among those that the models take."""
         self.merit = Merit(self.process.warp, self.lower, self.upper, np.full(len(lower), 10.0))
 
     def _learn_metric(self) -> None:
@@ -108,13 +112,13 @@ class Outlook:
         shares[0] = 1.0
         matrix = self.process.metric(shares)
         if self._learning.outputs.shapes is None:
-            roots = matrix.diagonal() ** (_ROUNDNESS / 2)
+            roots = np.sqrt(matrix.diagonal())
             self._learning.metric = roots = roots / np.exp(np.log(roots).mean())
             self._squares = np.diag(roots[:count] ** 2)
             self.axes = np.diag(1 / roots[:count])
             return
         squares, axes = np.linalg.eigh(matrix)
-        roots = np.maximum(squares, 1e-12 * squares[-1]) ** (_ROUNDNESS / 2)
+        roots = np.sqrt(np.maximum(squares, 1e-12 * squares[-1]))
         self._learning.metric = root = axes * (roots / np.exp(np.log(roots).mean()))
         self._squares = root[:count] @ root[:count].T
         self.axes = _unit_axes(self._squares)
@@ -123,7 +127,8 @@ class Outlook:
     def distances(self, vectors: Floats) -> Floats:
         """From the origin."""
         features = self.process.encoding.features
-        return self._learning.lengths(features(vectors) - features(self.origin[np.newaxis]))
+        offsets = self._learning.whiten(features(vectors) - features(self.origin[np.newaxis]))
+        return np.sqrt(np.vecdot(offsets, offsets))
 
     def expect(self, pending: Floats, most: int) -> None:
         """The models heed only the nearest of all the points that are out."""
@@ -133,6 +138,14 @@ class Outlook:
 
     def log_safety(self, vectors: Floats) -> Floats | float:
         return 0.0 if self.hazard is None else self.hazard.log_safety(vectors)
+
+    def best_feasible(self, pending: Floats) -> float:
+        """The least warped value within the limits, of the results and as expected of points still out."""
+        values = self.process.fitted
+        if len(pending):
+            values = np.vstack((values, self.process.predict(pending)[0]))
+        met = ((values >= self.lower) & (values <= self.upper)).all(axis=1)
+        return float(values[met, 0].min(initial=np.inf))
 
     def hope(self, vectors: Floats, best: float) -> Floats:
         """The log of the expected feasible improvement on a warped value, infinite if none is known."""
@@ -203,7 +216,8 @@ class Outlook:
 
         vector = solve(np.zeros(count))
         if count > 1:
-            prices = np.maximum(2 * descent.prices, _LEAST_PRICE * descent.units[0] / descent.units)
+            least = _LEAST_DISCRETE_PRICE if all(self._problem.levels) else _LEAST_PRICE
+            prices = np.maximum(2 * descent.prices, least * descent.units[0] / descent.units)
             self.merit.prices = prices[:count]
         if caution and descent.prices[:count].any():
             deviations = self.process.predict(vector[np.newaxis])[1][0]

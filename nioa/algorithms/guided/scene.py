@@ -21,7 +21,7 @@ _LOCAL_SIZE = (4, 0.45)
 """So many results, and so many more for every two coefficients of a quadratic."""
 _WIDE_SIZE = (80, 5)
 """So many results, and so many more for each feature."""
-_NOISY_SIZE = 130
+_NOISY_SIZE = 180
 _APART = 0.01
 
 
@@ -59,36 +59,42 @@ class Scene:
     def hand_out(self, vectors: Floats) -> None:
         self.pending, self.left = np.concatenate((self.pending, vectors)), self.left - len(vectors)
 
-    def outlook(self, centre: int | None) -> Outlook:
+    def forget(self) -> None:
+        """Another local search takes over."""
+        self._outlooks, self.stepped = {}, False
+
+    def outlook(self, centre: int | None, apart: float) -> Outlook:
         """Of the results nearest a trial, or else of the whole box. It expects the points still out."""
         if centre not in self._outlooks:
-            self._outlooks[centre] = self._wide() if centre is None else self._local(centre), 0
+            self._outlooks[centre] = self._wide() if centre is None else self._local(centre, apart), 0
         outlook, told = self._outlooks[centre]
         if told < len(self.pending):
             outlook.expect(self.pending[told:], MOST_PENDING)
             self._outlooks[centre] = outlook, len(self.pending)
         return outlook
 
-    def _local(self, centre: int) -> Outlook:
-        width, learning = self.encoding.width, self.knowledge.local
-        size = _LOCAL_SIZE[0] + int(_LOCAL_SIZE[1] * (width + 2) * (width + 3))
+    def _local(self, centre: int, apart: float) -> Outlook:
+        width, learning = self.encoding.width, self.knowledge.wide if apart else self.knowledge.local
+        size = (_LOCAL_SIZE[0] + int(_LOCAL_SIZE[1] * (width + 2) * (width + 3))) * (2 if apart else 1)
         size = max(size, _NOISY_SIZE * self.problem.noisy)
-        return self._fit(self._by_distance(self.archive.row(centre), learning), size, learning)
+        return self._fit(self._nearest(self.archive.row(centre), learning, apart), size, learning)
 
     def _wide(self) -> Outlook:
-        """Of results that crowd together, only the best counts."""
-        ranked, learning = self.standings.argsort(kind="stable"), self.knowledge.wide
-        features = self.encoding.features(self.archive.vectors[ranked])
-        crowded = cdist(features, features, "sqeuclidean") < self.apart**2
-        order = self._by_distance(int(ranked[0]), learning)
-        order = order[np.isin(order, ranked[crowded.argmax(axis=1) == np.arange(len(ranked))])]
-        return self._fit(order, _WIDE_SIZE[0] + _WIDE_SIZE[1] * self.encoding.width, learning)
+        learning, size = self.knowledge.wide, _WIDE_SIZE[0] + _WIDE_SIZE[1] * self.encoding.width
+        return self._fit(self._nearest(int(self.standings.argmin()), learning, self.apart), size, learning)
 
-    def _by_distance(self, row: int, learning: Learning) -> Ints:
-        features = self.encoding.features(self.archive.vectors)
-        lengths = learning.lengths(features - features[row])
+    def _nearest(self, row: int, learning: Learning, apart: float) -> Ints:
+        """The rows by their distance from one. Of those that are not so far `apart`, only the best counts."""
+        offsets = self.encoding.features(self.archive.vectors)
+        offsets = learning.whiten(offsets - offsets[row])
+        lengths, kept = np.vecdot(offsets, offsets), np.ones(len(offsets), np.bool_)
         lengths[row] = -1.0
-        return lengths.argsort(kind="stable")
+        if apart:
+            ranked = np.lexsort((self.standings, lengths >= 0))
+            crowded = cdist(offsets[ranked], offsets[ranked], "sqeuclidean") < apart**2
+            kept[ranked] = crowded.argmax(axis=1) == np.arange(len(ranked))
+        order = lengths.argsort(kind="stable")
+        return order[kept[order]]
 
     def _fit(self, order: Ints, size: int, learning: Learning) -> Outlook:
         failed, size = self.failed.copy(), min(size, most_results(self.problem))

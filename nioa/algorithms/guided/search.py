@@ -24,6 +24,7 @@ _EVALUATIONS_A_VARIABLE = 300
 _MOST_PARALLEL = 256
 _MOST_CONSTRAINTS = 100
 _MOST_FEATURES = 1000
+_TRUSTING_SHARE = 0.35
 _MOST_FITS = 400
 """Larger budgets go in generations of several points, which share a fit."""
 _LARGEST_GENERATION = 6
@@ -89,7 +90,10 @@ class ModelSearch(Suggester[ModelSearchParameters, ModelSearchState]):
 
     @property
     def _guide(self) -> Course | Belief:
-        return self.state.belief if self.problem.noisy else self.state.course
+        """At first even noisy results differ by more than their noise, and so can be taken as exact."""
+        state, problem = self.state, self.problem
+        early = problem.earlier + state.suggested < _TRUSTING_SHARE * (problem.earlier + problem.budget)
+        return state.course if not problem.noisy or (early and state.course.searches < 2) else state.belief
 
     def observe(self, seen: Observations) -> None:
         with own_arithmetic():
@@ -109,7 +113,7 @@ class ModelSearch(Suggester[ModelSearchParameters, ModelSearchState]):
 
     def diagnostics(self) -> dict[str, float]:
         course, size = self.state.course, self.problem.dimension**0.5
-        if self.problem.noisy:
-            return {"step_size": self.state.belief.reach / size / 2}
         radius = course.trust.radius / size if course.trust else FIRST_RADIUS
+        if self.state.belief.centre is not None:
+            radius = self.state.belief.reach / size
         return {"step_size": radius / 2, "local_searches": course.searches}

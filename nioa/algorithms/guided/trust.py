@@ -8,16 +8,18 @@ from nioa.algorithms.guided.archive import Archive
 from nioa.algorithms.guided.outlook import Merit
 from nioa.problem.scoring import INFEASIBLE
 
-FIRST_RADIUS = 0.3
+FIRST_RADIUS = 0.27
 """For each variable: a radius is this times the root of their number."""
 _WIDEST = 1.0
 _NARROWEST = 1e-9
 _GROWTH = 1.7
 _MOST_SLACK = 6.0
-_FALL = 0.5
-_HALVING = 0.3
-"""The radius halves in one failed step, and so many more for each variable."""
+_FALL = 0.6
 _PATIENCE = (12, 3)
+_PACE = 0.13
+"""The radius halves in one miss, and so many more for each variable."""
+_FINE = 0.01
+_HALVINGS = 4
 _STRIKES = 4
 _MOST_STEPS_OUT = 256
 _LEAST_GAIN = 1e-11
@@ -40,6 +42,10 @@ class Trust:
     anchor: int
     """The trial that is best by score."""
     radius: float
+    survey_pace: float = 0.0
+    """How many misses halve a survey's radius. It narrows slowly, to follow the trend beneath small peaks."""
+    surveyed: bool = False
+    fine_results: int = 0
     merit: Merit | None = None
     steps: list[Step] = field(default_factory=list)
     misses: int = 0
@@ -59,6 +65,7 @@ class Trust:
         merits = self.merit(archive.outputs[rows]) if self.merit and constrained else scores[rows]
         winner = rows[int(merits.argmin())]
         moved, self.centre = winner == row, int(archive.ids[winner])
+        self.fine_results += self.is_fine(dimension)
         self.misses = 0 if moved else self.misses + 1
         self.idle = 0.0 if moved and self._matters(archive, rows[0], row) else self.idle + 1
         if step is None:
@@ -66,11 +73,16 @@ class Trust:
                 distance = float(np.linalg.norm(archive.vectors[row] - archive.vectors[rows[0]]))
                 self.radius = max(self.radius, min(distance / 2, FIRST_RADIUS * dimension**0.5))
         elif moved:
-            widest = max(_MOST_SLACK * step.length, _FALL * self.radius) if step.greedy else np.inf
+            widest = (
+                max(_MOST_SLACK * step.length, _FALL * self.radius)
+                if step.greedy and not self.is_survey
+                else np.inf
+            )
             grown = (_GROWTH if step.greedy else 1.0) * step.length
             self.radius = min(max(min(self.radius, widest), grown), _WIDEST * dimension**0.5)
         else:
-            self.radius *= 0.5 ** (1 / (1 + _HALVING * dimension) / (1 + len(self.steps)) ** 0.5)
+            pace = self.survey_pace or 1 + _PACE * dimension
+            self.radius *= 0.5 ** (1 / pace / (1 + len(self.steps)) ** 0.5)
 
     def _matters(self, archive: Archive, before: int, now: int) -> bool:
         """Whether the gain is above rounding, and a fair share of what separates it from the best result."""
@@ -90,8 +102,21 @@ class Trust:
         """The models see nowhere to go. A few such times end the search."""
         self.idle += self._patience(dimension) / _STRIKES
 
+    @property
+    def is_survey(self) -> bool:
+        return self.survey_pace > 0
+
+    def is_fine(self, dimension: int) -> bool:
+        return self.radius < _FINE * dimension**0.5
+
+    def crawls(self, dimension: int) -> bool:
+        """Whether it has taken small steps for longer than a smooth optimum would need."""
+        return self.fine_results > self._patience(dimension)
+
     def has_ended(self, dimension: int) -> bool:
         return self.radius < _NARROWEST or self.idle >= self._patience(dimension)
 
     def _patience(self, dimension: int) -> int:
-        return _PATIENCE[0] + _PATIENCE[1] * dimension + 2 * len(self.steps)
+        return max(_PATIENCE[0] + _PATIENCE[1] * dimension, int(_HALVINGS * self.survey_pace)) + 2 * len(
+            self.steps
+        )

@@ -12,6 +12,7 @@ _FEW = 3
 _OPENING_STEP = 0.4
 _SPREAD_TRIES = 8
 _TOGETHER = 0.4
+_WIDEST_LEVEL = 0.2
 _INSET = 0.8
 _FARTHEST = 1e30
 
@@ -20,6 +21,9 @@ class Variation:
     def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
         self.problem, self.encoding, self.rng = problem, Encoding(problem), rng
         self.discrete, self._categorical = np.array(problem.levels) > 0, np.array(problem.categorical)
+        widths = np.minimum(2 / np.maximum(problem.levels, 1), _WIDEST_LEVEL) * ~self._categorical
+        self.resolution = float(np.linalg.norm(widths)) * self.discrete.all()
+        """The length of a step of one level in every variable; 0 if any is real."""
         self._plain = not self.discrete.any() and not problem.space.conditions
 
     def snap(self, vectors: Floats) -> Floats:
