@@ -96,11 +96,13 @@ class Course:
         """The models' best point, unless it is as good as known, or too short a step to learn from."""
         outlook, last, gaps = moves.outlook, scene.left <= _LAST, scene.variation.gaps
         vectors = moves.greedy(trust.radius, 1.0 + last)[np.newaxis]
-        if outlook.distances(vectors)[0] < _ZOOM * trust.radius / 2 and not scene.variation.discrete.all():
+        if outlook.distances(vectors)[0] < _ZOOM * trust.radius / 2 and _has_reals(scene):
             # The optimiser's precision is a share of the radius.
             vectors = moves.greedy(_ZOOM * trust.radius, 1.0 + last)[np.newaxis]
         trust.merit, distance = outlook.merit, np.linalg.norm(vectors - outlook.origin)
         if distance <= _NO_STEP and not scene.variation.discrete.any():
+            trust.tire(scene.problem.dimension)
+        if not _has_reals(scene) and outlook.is_hopeless(vectors):
             trust.tire(scene.problem.dimension)
         better = scene.archive.vectors[scene.standings < scene.standings[scene.archive.row(trust.anchor)]]
         if gaps(vectors, better)[0] < max(scene.apart, _NEAR_PENDING * distance):
@@ -120,7 +122,7 @@ class Course:
         ended, best = trust.has_ended(dimension), int(scene.standings.argmin())
         if trust.is_survey:
             return self._after_survey(scene, trust) if ended or trust.is_fine(dimension) else trust
-        is_new = trust.anchor == scene.archive.ids[best] and not trust.surveyed
+        is_new = trust.anchor == scene.archive.ids[best] and not trust.surveyed and _has_reals(scene)
         if is_new and (ended or trust.crawls(dimension)) and scene.left > _SURVEY_NEED * dimension:
             trust.surveyed, trust.steps, self.paused = True, [], trust
             survey = self._begin(scene, best, _SURVEY_RADIUS * FIRST_RADIUS * scene.size)
@@ -139,7 +141,7 @@ class Course:
     def _after_search(self, scene: Scene) -> Trust:
         """From the best result if it has had no second try; else from the best far from any tried."""
         archive, row, radius = scene.archive, int(scene.standings.argmin()), FIRST_RADIUS * scene.size
-        if archive.ids[row] != self.revisited:
+        if archive.ids[row] != self.revisited and (_has_reals(scene) or not archive.explored[row]):
             self.revisited, trust = int(archive.ids[row]), self._begin(scene, row, radius / 4)
             trust.surveyed = True
             return trust
@@ -153,6 +155,11 @@ class Course:
         scene.archive.explored[row] = True
         self.searches, trial = self.searches + 1, int(scene.archive.ids[row])
         return Trust(trial, trial, radius)
+
+
+def _has_reals(scene: Scene) -> bool:
+    """Without any, a search ends with its neighbours known, and the budget is better spent on new starts."""
+    return not scene.variation.discrete.all()
 
 
 def _radius_from_record(scene: Scene) -> float:

@@ -27,6 +27,7 @@ _LEAST_DISCRETE_PRICE = 4.0
 """Without a real variable, a point just outside a limit cannot be nudged inside."""
 _RIVALS = 80
 _ROUGH, _FINE = 1e-3, 1e-7
+_LEAST_HOPE = 2e-3
 _SURE = 1.5
 
 
@@ -153,6 +154,10 @@ class Outlook:
         hopes = log_improvement(best - means[:, 0], deviations[:, 0]) if best < np.inf else 0.0
         chances = log_chance_within(means[:, 1:], deviations[:, 1:], self.lower[1:], self.upper[1:])
         return hopes + chances + self.log_safety(vectors)
+
+    def is_hopeless(self, vectors: Floats) -> bool:
+        best = self.best_feasible(vectors[:0])
+        return bool(best < np.inf and self.hope(vectors, best).max() < np.log(_LEAST_HOPE))
 
     def hope_of_merit(self, vectors: Floats, best: float, boldness: float) -> Floats:
         means, deviations = self.process.predict(vectors)
