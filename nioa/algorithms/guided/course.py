@@ -6,8 +6,8 @@ import numpy as np
 
 from nioa.algorithms.base import Observations
 from nioa.algorithms.guided.archive import Archive
+from nioa.algorithms.guided.learning import Learning
 from nioa.algorithms.guided.moves import Moves
-from nioa.algorithms.guided.outlook import Learning
 from nioa.algorithms.guided.scene import Scene
 from nioa.algorithms.guided.trust import FIRST_RADIUS, Step, Trust
 from nioa.algorithms.models.failures import are_failures
@@ -19,12 +19,16 @@ _LAST = 3
 """The last few points take no risk for the sake of learning."""
 _PROBE_EVERY = 2
 _SHORT = 0.45
+"""A step below this share of the radius is taken only if the model is sure of its gain."""
 _ZOOM = 0.004
 _NO_STEP = 1e-10
 _NEAR_KNOWN, _NEAR_PENDING = 1e-3, 0.2
 """As shares of a step's length."""
-_WIDE_PATIENCE = 4
+_WIDE_PATIENCE = (20, 4)
+"""So many misses, and so many more for each variable, would bring the wide share to nothing."""
+_LEAST_WIDE_SHARE = 0.12
 _SURVEY_NEED = 10
+"""Evaluations left for each variable."""
 _SURVEY_RADIUS = 0.7
 _SURVEY_PACE = 0.06
 _THIN = 0.2
@@ -52,14 +56,12 @@ class Course:
             for row in (first + np.flatnonzero(np.isin(seen.ids, list(steps)))).tolist():
                 archive.explored[row] = True
                 trust.review(archive, row, steps[int(archive.ids[row])], bool(failed[row]))
-            if standings[row := int(standings.argmin())] < best and not (
-                archive.explored[row] or failed[row]
-            ):
+            row = int(standings.argmin())
+            if standings[row] < best and not (archive.explored[row] or failed[row]):
                 trust.review(archive, row, None, False)
                 self.wide_misses = 0
-        archive.prune(
-            [trial for kept in (trust, self.paused) if kept for trial in (kept.centre, kept.anchor)]
-        )
+        live = [search for search in (trust, self.paused) if search]
+        archive.prune([search.centre for search in live] + [search.anchor for search in live])
 
     def suggest(self, scene: Scene, ids: Ints) -> Floats:
         """Points for the first one or few of the trials, or none if the models find no new one."""
@@ -68,16 +70,18 @@ class Course:
             scene.forget()
         trust.radius = max(trust.radius, scene.variation.resolution)
         stuck = trust.misses or scene.stepped or trust.steps
-        share = _WIDE_SHARE * max(
-            1 - self.wide_misses / (_WIDE_PATIENCE * (5 + scene.problem.dimension)), 0.3
-        )
-        if not (stuck and scene.left > _ENDGAME * scene.problem.budget and scene.rng.random() < share):
+        if not (stuck and self._looks_wide(scene)):
             if len(vectors := self._locally(scene, trust, ids)):
                 return vectors
             trust.tire(scene.problem.dimension)
         vectors = Moves(scene, None).wide(len(ids))
         self.wide_misses += len(vectors)
         return vectors
+
+    def _looks_wide(self, scene: Scene) -> bool:
+        patience = _WIDE_PATIENCE[0] + _WIDE_PATIENCE[1] * scene.problem.dimension
+        share = max(_WIDE_SHARE * (1 - self.wide_misses / patience), _LEAST_WIDE_SHARE)
+        return scene.left > _ENDGAME * scene.problem.budget and scene.rng.random() < share
 
     def _locally(self, scene: Scene, trust: Trust, ids: Ints) -> Floats:
         moves, vectors = Moves(scene, trust.centre, _THIN * trust.radius * trust.is_survey), scene.pending[:0]

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from nioa.algorithms.guided.scene import MOST_PENDING, Scene
+from nioa.algorithms.guided.stepping import descend
 from nioa.common.arrays import Floats
 
 _CANDIDATES = 80
@@ -17,13 +18,15 @@ _AT_ONCE = 5
 _CROWDING = 0.6
 _CAUTION = 0.6
 _BOLDNESS = 4.0
+"""Probes take the deviations for so much larger: a local model is too sure of itself."""
 _NOISY_BOLDNESS = 3.0
 _SAME = 1e-9
+# Least and greatest lengths, as shares of the radius, of the box and of the reach.
 _PROBE = (0.4, 1.2)
 _NEAREST_PROBE = 0.15
 _WIDE = (0.03, 0.6)
 _LEARN = (0.5, 5.0)
-_KG = 0.5
+_KNOWLEDGE_SHARE = 0.5
 _RISK = 0.1
 
 Worth = Callable[[Floats], Floats]
@@ -41,7 +44,7 @@ class Moves:
         """The best point of the trust region by the means. Levels are rounded, and then varied."""
         outlook, real, caution = self.outlook, self._real, _CAUTION * caution
         vector = self._snap(
-            outlook.descend(outlook.origin, self._every, radius, caution, rough=not real.all())
+            descend(outlook, outlook.origin, self._every, radius, caution, rough=not real.all())
         )
         if real.all():
             return vector
@@ -57,13 +60,13 @@ class Moves:
         def with_reals(tries: Floats) -> Floats:
             return self._variation.snap(np.where(real, vector, tries))
 
-        prices, vector = outlook.merit.prices, self._snap(outlook.descend(vector, real, radius, caution))
+        prices, vector = outlook.merit.prices, self._snap(descend(outlook, vector, real, radius, caution))
         prices = outlook.merit.prices = np.maximum(prices, outlook.merit.prices)
         tries = with_reals(self._near(np.array([vector, outlook.origin]), radius / 10, radius / 2))
         ranked = self._rank(np.vstack((vector, tries)), worth, _SAME)
         found = self._refine(ranked, worth, radius / 6, _SAME, with_reals)[0]
         if len(found) and not np.array_equal(found[0], vector):
-            vector = self._snap(outlook.descend(found[0], real, radius, caution))
+            vector = self._snap(descend(outlook, found[0], real, radius, caution))
             outlook.merit.prices = np.maximum(prices, outlook.merit.prices)
         return vector
 
@@ -107,7 +110,7 @@ class Moves:
             # Other levels often look bad only until the real variables are fitted to them.
             start, movable = self._variation.other_level(start), self._real
         parents = np.array(
-            [outlook.origin, self._snap(outlook.descend(start, movable, size, 1.0, rough=True))]
+            [outlook.origin, self._snap(descend(outlook, start, movable, size, 1.0, rough=True))]
         )
         near = self._near(parents, _WIDE[0] * size, _WIDE[1] * size)
         found = self._rank(
@@ -120,7 +123,7 @@ class Moves:
     def learn(self, reach: float, count: int) -> Floats:
         """Under noise, points that are likely to change which is believed best."""
         outlook, origin = self.outlook, self.outlook.origin[np.newaxis]
-        if len(outlook.lower) == 1 and self._scene.rng.random() < _KG:
+        if len(outlook.lower) == 1 and self._scene.rng.random() < _KNOWLEDGE_SHARE:
             longest = min(_LEARN[1] * reach, max(outlook.horizon, reach))
             tries = np.vstack(
                 (self._near(origin, reach / 20, reach / 2), self._near(origin, reach / 2, longest))

@@ -16,7 +16,9 @@ _REPEATED_SHARE = 0.05
 _LAST_REACH = 0.5
 _LEAST_REACH = 1e-6
 _ANYWAY = 0.15
+"""The chance of a step whose gain is in doubt, which keeps a result near the optimum of the means."""
 _SIGNAL = 2.0
+_BLUR_PROBES, _BLUR_RATE = 16, 1.2
 _WIDE_SHARE = 0.2
 _ENDGAME = 0.3
 _LEADERS = 5
@@ -72,8 +74,9 @@ class Belief:
         ranked = rows[merits.argsort(kind="stable")]
         self.centre, outlook.origin = int(archive.ids[ranked[0]]), archive.vectors[ranked[0]]
         leaders = archive.vectors[ranked[: 2 + scene.problem.dimension + len(ranked) // _LEADERS]]
-        around = scene.variation.near(np.tile(outlook.origin, (16, 1)), np.full(16, self.blur), outlook.axes)
+        origins, lengths = np.tile(outlook.origin, (_BLUR_PROBES, 1)), np.full(_BLUR_PROBES, self.blur)
+        around = scene.variation.near(origins, lengths, outlook.axes)
         means = outlook.process.predict(np.vstack((outlook.origin, around)))[0][:, 0]
         is_hidden = np.abs(means[1:] - means[0]).mean() < _SIGNAL * outlook.process.noise[0]
-        self.blur = min(max(self.blur * (1.2 if is_hidden else 1 / 1.2), _LEAST_REACH), scene.size / 2)
+        self.blur = min(max(self.blur * _BLUR_RATE ** (1 if is_hidden else -1), _LEAST_REACH), scene.size / 2)
         self.reach = max(float(np.median(outlook.distances(leaders))), self.blur)

@@ -8,7 +8,8 @@ from scipy.spatial.distance import cdist
 
 from nioa.algorithms.base import Problem
 from nioa.algorithms.guided.archive import Archive
-from nioa.algorithms.guided.outlook import Learning, Outlook
+from nioa.algorithms.guided.learning import Learning
+from nioa.algorithms.guided.outlook import Outlook
 from nioa.algorithms.guided.variation import Variation
 from nioa.algorithms.models.failures import are_failures
 from nioa.common.arrays import Floats, Ints

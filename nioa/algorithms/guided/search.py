@@ -7,9 +7,9 @@ import numpy as np
 from nioa.algorithms.base import Observations, Problem, Suggester
 from nioa.algorithms.guided.archive import CAPACITY, Archive
 from nioa.algorithms.guided.course import Course
+from nioa.algorithms.guided.learning import Learning
 from nioa.algorithms.guided.noisy import Belief
 from nioa.algorithms.guided.opening import opening
-from nioa.algorithms.guided.outlook import Learning
 from nioa.algorithms.guided.scene import MOST_PENDING, Knowledge, Scene, most_results
 from nioa.algorithms.guided.trust import FIRST_RADIUS
 from nioa.algorithms.guided.variation import Variation
