@@ -131,6 +131,14 @@ class SuggestingFeed:
         self._asked = None
         self.observe(results, scores)
 
+    def tell_values(self, first_id: int, values: Floats, scores: Floats) -> None:
+        """A short way to `tell` a generation with one objective, no constraint and no failure."""
+        points, self._asked, count = self._asked, None, len(values)
+        assert points is not None
+        ids, outside = np.arange(first_id, first_id + count), np.zeros(count, np.bool_)
+        outputs = values.reshape(count, 1) * self._signs, np.empty((count, 0))
+        self.algorithm.observe(Observations(ids, self._space.encode(points), *outputs, scores, outside))
+
     def observe(self, results: Results, scores: Floats) -> None:
         values, constraints, failed = (
             results.values * self._signs,

@@ -165,17 +165,24 @@ class Run:
         """Most generations end nothing and leave no history. Whole `Results` would cost them a tenth more."""
         progress, feed, judge = self.progress, self._feed, self._judge
         done = progress.evaluations + len(values)
-        if done >= progress.history_mark or done >= judge.budget or type(feed) is not ScoredFeed:
+        if done >= progress.history_mark or done >= judge.budget or len(judge.signs) > 1:
             return False
         scores, winner, failures = score_generation(values, _NO_VIOLATIONS, judge.signs[0])
         lowest = scores.item(winner)
-        if lowest <= self._target or (lowest <= self._milestone and progress.milestone_evaluations is None):
+        if (
+            failures
+            or lowest <= self._target
+            or (lowest <= self._milestone and progress.milestone_evaluations is None)
+        ):
             return False
-        if progress.offer(lowest, progress.evaluations + winner):
+        first = self.next_id
+        if progress.offer(lowest, first + winner):
             progress.best = Best(points[winner].copy(), values.item(winner), 0.0, lowest)
         progress.evaluations, self._points = done, None
-        progress.failed_evaluations += failures
-        feed.tell_scores(scores)
+        if isinstance(feed, ScoredFeed):
+            feed.tell_scores(scores)
+        else:
+            feed.tell_values(first, values, scores)
         return True
 
     def suggest(self, count: int, pending: Floats) -> Floats:

@@ -164,8 +164,8 @@ class SteadyDe:
         if (size := round(self.first_size + (final - self.first_size) * progress)) < self.size:
             self._shrink(size)
         self.rounds, self.round_end = self.rounds + 1, self.results + self.size
-        self.lowest = float(self.scores.min())
-        self.spread = float(self.scores.max()) - self.lowest
+        scores = self.scores.tolist()
+        self.lowest, self.spread = min(scores), max(scores) - min(scores)
 
     def _shrink(self, size: int) -> None:
         kept = np.sort(self.scores.argsort(kind="stable")[:size])

@@ -59,7 +59,7 @@ class SteadySrtde:
         if (populations := self.populations) is None:
             self._enrol(np.column_stack((seen.vectors, seen.scores)))
             return
-        populations.admit(notes[:, 0].astype(np.int64), notes[:, 1], seen.vectors, seen.scores)
+        populations.admit(notes[:, 0].astype(np.int64), notes[:, 1].copy(), seen.vectors, seen.scores)
         if populations.trials >= self.size:
             final, progress = max(_FINAL_SIZE, self.crowd), min(self.results / self.budget, 1.0)
             populations.end_round(

@@ -26,7 +26,9 @@ class Populations:
     """The newest successful trials, which are the parents, then as many of the best ever, in order."""
     scores: Floats
     won: Floats
-    """This round's successes: the vector, the score, the crossover rate and the gain."""
+    """This round's successful vectors, each with its score."""
+    sums: Floats = field(default_factory=lambda: np.zeros(2))
+    """Of their crossover rates and the squares of those, weighted by their gains."""
     memory: Floats = field(default_factory=lambda: np.ones(_MEMORY_SIZE))
     success_rate: float = 0.5
     slot: int = 0
@@ -36,7 +38,7 @@ class Populations:
     @classmethod
     def start(cls, vectors: Floats, scores: Floats) -> Self:
         order = np.tile(scores.argsort(kind="stable"), 2)
-        return cls(vectors[order], scores[order], np.empty((0, vectors.shape[1] + 3)))
+        return cls(vectors[order], scores[order], np.empty((0, vectors.shape[1] + 1)))
 
     @property
     def size(self) -> int:
@@ -54,22 +56,24 @@ class Populations:
 
     def admit(self, parents: Ints, rates: Floats, trials: Floats, scores: Floats) -> Bools:
         """A trial as good as its parent replaces the oldest parent. `rates` are the shares really crossed."""
-        gains, self.oldest = _admit(self.pool, self.scores, self.oldest, parents, trials, scores)
-        won, self.trials = gains > 0, self.trials + len(scores)
-        self.won = np.concatenate((self.won, np.column_stack((trials, scores, rates, gains))[won]))
-        return won
+        succeeded, won = _admit(
+            self.pool, self.scores, self.oldest, self.sums, parents, rates, trials, scores
+        )
+        self.oldest, self.trials = (self.oldest + len(won)) % self.size, self.trials + len(scores)
+        self.won = np.concatenate((self.won, won)) if len(self.won) else won
+        return succeeded
 
     def end_round(self, size: int) -> None:
         """Adapt the controls, and shrink to `size`."""
-        rates, gains = self.won[:, -2:].T
-        if len(gains):
-            lehmer_mean = gains @ rates**2 / (gains @ rates)
-            self.memory[self.slot] = (self.memory[self.slot] + lehmer_mean) / 2
+        (rates, squares), won, before = self.sums.tolist(), self.won, self.size
+        if len(won):
+            self.memory[self.slot] = (self.memory[self.slot] + squares / rates) / 2
             self.slot = (self.slot + 1) % len(self.memory)
-        pool, scores = np.concatenate((self.pool, self.won[:, :-3])), np.append(self.scores, self.won[:, -3])
-        newest = np.sort(scores[: self.size].argsort(kind="stable")[:size])
-        kept = np.append(newest, self.size + scores[self.size :].argsort(kind="stable")[:size])
-        self.success_rate, self.trials, self.won = len(gains) / self.trials, 0, self.won[:0]
+        pool, scores = np.concatenate((self.pool, won[:, :-1])), np.concatenate((self.scores, won[:, -1]))
+        newest = scores[:before].argsort(kind="stable")[:size]
+        newest.sort()
+        kept = np.concatenate((newest, before + scores[before:].argsort(kind="stable")[:size]))
+        self.success_rate, self.trials, self.won, self.sums = len(won) / self.trials, 0, won[:0], np.zeros(2)
         self.pool, self.scores, self.oldest = pool.take(kept, axis=0), scores[kept], self.oldest % size
 
 
@@ -93,16 +97,26 @@ def _mutate(
 
 @kernel
 def _admit(
-    pool: Floats, scores: Floats, oldest: int, parents: Ints, trials: Floats, trial_scores: Floats
-) -> tuple[Floats, int]:
-    """Each trial's gain, which is 0 only for a loser, and the next place to fill."""
-    size, gains = len(scores) // 2, np.zeros(len(parents))
+    pool: Floats,
+    scores: Floats,
+    oldest: int,
+    sums: Floats,
+    parents: Ints,
+    rates: Floats,
+    trials: Floats,
+    trial_scores: Floats,
+) -> tuple[Bools, Floats]:
+    size, count = len(scores) // 2, 0
+    succeeded, won = np.zeros(len(parents), np.bool_), np.empty((len(parents), pool.shape[1] + 1))
     for i in range(len(parents)):
-        rival = scores[parents[i] % size]
-        if trial_scores[i] <= rival:
-            gain = rival - trial_scores[i] if trial_scores[i] < rival else 0.0
-            gains[i], scores[oldest] = min(max(gain, 1 / _LARGEST_GAIN), _LARGEST_GAIN), trial_scores[i]
+        rival, score = scores[parents[i] % size], trial_scores[i]
+        if score <= rival:
+            gain = min(max(rival - score if score < rival else 0.0, 1 / _LARGEST_GAIN), _LARGEST_GAIN)
+            sums[0] += gain * rates[i]
+            sums[1] += gain * rates[i] ** 2
+            place = (oldest + count) % size
+            succeeded[i], scores[place], won[count, -1] = True, score, score
             for j in range(pool.shape[1]):
-                pool[oldest, j] = trials[i, j]
-            oldest = (oldest + 1) % size
-    return gains, oldest
+                pool[place, j] = won[count, j] = trials[i, j]
+            count += 1
+    return succeeded, won[:count]

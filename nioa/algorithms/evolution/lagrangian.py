@@ -16,8 +16,8 @@ from nioa.algorithms.evolution.planes import LARGEST, Planes, spread
 from nioa.common.arrays import Floats
 from nioa.problem.judging import Limits
 
-# Both are multiples of the Lagrangian's own curvature.
-_STIFFNESS, _PENALTY = 3.0, 6.0
+# Multiples of the Lagrangian's own curvature. A stiffer model overlooks constraints that are near.
+_STIFFNESS, _PENALTY = 0.4, 5.0
 _CURVATURE_RANGE = (1e-4, 1e3)
 # A harsh penalty on a curved constraint makes a narrow, bent valley.
 _MISFIT_WEIGHT = 10.0

@@ -163,7 +163,7 @@ class SteadyCma:
         if problem.rules is not None:
             merits = _ranks(merits) + _REPAIR_WEIGHT * _ranks(notes[:, _REPAIR])
         samples, offsets = notes[:, :n], notes[:, n:_ORIGIN].copy()
-        if stale := notes[:, _ORIGIN].min() < cma.generation:
+        if stale := min(notes[:, _ORIGIN].tolist()) < cma.generation:
             # Offsets as drawn count one slope twice, and those from today's mean undo its last move.
             offsets = (offsets + (samples - cma.mean) / self._steps) / 2
             longest = math.sqrt(n) + 2 * n / (n + 2)

@@ -10,6 +10,8 @@ MAX_MATRIX_DIMENSION = 200
 """Beyond it, a covariance matrix costs more time than it is worth."""
 _MAX_POPULATION, _MAX_POPULATION_NUMBERS = 1000, 500_000
 _GENEROUS_BUDGET_PER_VARIABLE = 5000
+_SEPARABLE_BUDGET_PER_VARIABLE = 3000
+"""L-SHADE needs a third of this for many optima in independent variables, and its turn comes that late."""
 
 
 class Leg(NamedTuple):
@@ -32,7 +34,8 @@ def choose_legs(problem: Problem) -> list[Leg]:
         return [first, _cma(problem, 1, 0.5), _de(problem, 0.4), last]
     if problem.budget < _GENEROUS_BUDGET_PER_VARIABLE * problem.dimension:
         return [first, _de(problem, 0.6), last]
-    return [_cma(problem, 1, 0.25), _srtde(problem, 0.55), _de(problem, 0.2), _cma(problem, 1.5, 1.0), last]
+    separable = _de(problem, max(_SEPARABLE_BUDGET_PER_VARIABLE * problem.dimension / problem.budget, 0.2))
+    return [_cma(problem, 1, 0.25), _srtde(problem, 0.55), separable, _cma(problem, 1.5, 1.0), last]
 
 
 def polishing_budget(problem: Problem) -> int:
