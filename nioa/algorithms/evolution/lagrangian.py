@@ -21,7 +21,8 @@ _STIFFNESS, _PENALTY = 0.4, 5.0
 _CURVATURE_RANGE = (1e-4, 1e3)
 # A harsh penalty on a curved constraint makes a narrow, bent valley.
 _MISFIT_WEIGHT = 10.0
-_NEARLY_ALL, _BOOST, _RELAXATION, _LARGEST_BOOST = 0.85, 1.5, 0.8, 1e4
+_HALF, _NEARLY_ALL = 0.5, 0.85
+_BOOST, _RELAXATION, _LARGEST_BOOST = 1.5, 0.8, 1e4
 _LEAST_MARGIN = 1e-6
 
 
@@ -46,9 +47,10 @@ class Lagrangian:
             self.multipliers = found[1] * stiffness
         measured = latest[:, 1:]
         broken = np.maximum((measured > limits.upper).mean(axis=0), (measured < limits.lower).mean(axis=0))
-        self.boosts = (self.boosts * np.where(broken > _NEARLY_ALL, _BOOST, _RELAXATION)).clip(
-            1, _LARGEST_BOOST
-        )
+        # A flag or a clipped violation has no slope to lead back, so most results must stay inside.
+        flat = (np.diff(np.sort(measured, axis=0), axis=0) == 0).sum(axis=0) > len(measured) / 4
+        allowed = np.where(flat, _HALF, _NEARLY_ALL)
+        self.boosts = (self.boosts * np.where(broken > allowed, _BOOST, _RELAXATION)).clip(1, _LARGEST_BOOST)
         widths = bounds.lengths**2 + _MISFIT_WEIGHT * bounds.misfits**2
         self.penalties = _PENALTY * self._variation(latest) / root * self.boosts / widths
 
