@@ -53,7 +53,7 @@ def cpu_seconds(process):
 def visit(browser, url):
     """With nothing cached in the browser. The page does not wait for its analysis."""
     page, everything = browser.new_page(viewport={"width": 1320, "height": 900}), psutil.Process()
-    page.wait_for_timeout(500)
+    page.wait_for_timeout(2000)  # For the new tab to finish starting.
     began, spent = time.perf_counter(), cpu_seconds(everything)
     page.goto(url)
     page.wait_for_selector(".trials tbody tr", timeout=60_000)
