@@ -184,3 +184,10 @@ def test_ten_thousand_variables_fit_its_estimate():
     for _ in range(3):
         run.tell(sphere(run.ask()))
     assert len(run.save()) < plan.algorithm.memory(plan.problem, plan.parameters) < 2**28
+
+
+@pytest.mark.parametrize("unit", [1e-310, 1.0, 1e300])
+def test_survives_constraints_of_any_size(unit):
+    limits = [{"name": "far", "lower": 1e200}, {"name": "tight", "equals": 0.3, "tolerance": 1e-9}]
+    result = solve(lambda x: (unit * sphere(x), unit * np.sin(3 * x)), 2, None, 400, constraints=limits)
+    assert result.nfev == 400 and not result.success

@@ -75,6 +75,8 @@ class Lagrangian:
         bounds, gaps = planes.take(slice(1, None)), self._gaps(limits, measured)
         distances = gaps.clip(-LARGEST, LARGEST) / bounds.lengths
         wish = -np.linalg.lstsq(bounds.normals[gaps != 0], distances[gaps != 0], rcond=_LEAST_MARGIN)[0]
+        if not np.abs(wish).max() < LARGEST:
+            return None
         margins = (
             bounds.misfits * np.linalg.norm(wish) / math.sqrt(len(wish)) + _LEAST_MARGIN * bounds.lengths
         )

@@ -62,7 +62,7 @@ class Planes(NamedTuple):
             room = np.concatenate((most / self.lengths - along, along - least / self.lengths))
         if (worst := -room.min()) <= 0:
             return wish, np.zeros(count)
-        if worst > LARGEST:
+        if not worst < LARGEST:  # A NaN would leave SciPy no columns, on which it crashes the process.
             return None
         near = np.flatnonzero(room < _IRRELEVANT_ROOM * worst)
         system = np.vstack((np.concatenate((self.normals, -self.normals))[near].T, room[near] / worst))
