@@ -54,7 +54,11 @@ class Screen:
             if not len(repeats := np.setdiff1d(repeats, mended)):
                 return vectors
         if (every := self._every_vector()) is not None:
-            left = self._rng.permutation(every[self._are_new(self._marks(every), taken)])[: len(repeats)]
+            marks = self._marks(every)
+            left = every[~self._seen.holds(marks) if beside is None else self._are_new(marks, taken)]
+            left = self._rng.permutation(left)[: len(repeats)]
+            if beside is None and len(left):
+                left = np.resize(left, (len(repeats), left.shape[1]))
             vectors[repeats[: len(left)]] = left
             self.exhausted = len(left) < len(repeats)
         return vectors
