@@ -1,12 +1,15 @@
 """Several objectives through HTTP."""
 
+import contextlib
 import csv
 
 import moocore
 import numpy as np
 import pytest
 
+from nioa import run_study
 from nioa.service.trials import fronts, standing
+from tests.deployment import new_postgres_database
 from tests.service.in_process import fail_first, in_process
 
 AIMS = [{"name": "gain", "direction": "maximize", "worst": -1}, {"name": "size", "worst": 3}]
@@ -14,8 +17,11 @@ PLANE = {"bounds": [[0, 1], [0, 1]], "objectives": AIMS, "constraints": [{"name"
 
 
 @pytest.fixture(scope="module")
-def server(tmp_path_factory):
-    with in_process(tmp_path_factory.mktemp("fronts")) as running:
+def server(mode, tmp_path_factory):
+    with (
+        new_postgres_database() if mode == "distributed" else contextlib.nullcontext() as url,
+        in_process(tmp_path_factory.mktemp("fronts"), database_url=url) as running,
+    ):
         yield running
 
 
@@ -140,3 +146,18 @@ def test_with_one_objective_the_front_is_the_best(server):
     assert [(item["x"], item["value"]) for item in server.get(f"{job}/front")["items"]] == [
         (best["x"], best["value"])
     ]
+
+
+def test_a_study_gives_both_measures(server):
+    request = {
+        "algorithms": ["nsga-ii"],
+        "objectives": ["zdt1"],
+        "runs": 2,
+        "max_evaluations": 300,
+        "seed": 1,
+    }
+    study = server.create(request, "studies")
+    server.worked_to_end(study)
+    report, local = server.get(f"{study}/report"), run_study(request, workers=1, progress=False).report()
+    assert report["cells"][0]["values"] == local.cells[0].values
+    assert report["igd_plus"]["cells"][0]["values"] == local.igd_plus.cells[0].values
