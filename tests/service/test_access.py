@@ -1,9 +1,13 @@
+import contextlib
 import json
 import sqlite3
 
 import pytest
+from typer.testing import CliRunner
 
-from tests.deployment import Deployment, free_port
+from nioa.cli import app
+from tests.deployment import Deployment, free_port, new_postgres_database
+from tests.service.in_process import in_process
 from tests.service.requests import assert_problem, external
 
 STUDY = {"algorithms": ["jade"], "objectives": ["mtq"], "runs": 1, "max_evaluations": 10}
@@ -13,14 +17,26 @@ def bearer(key):
     return {"Authorization": f"Bearer {key}"}
 
 
+def keys(service, *arguments):
+    env = {
+        "NIOA_DATA_DIR": str(service.settings.data_dir),
+        "NIOA_DATABASE_URL": service.settings.database_url,
+    }
+    done = CliRunner().invoke(app, ["keys", *arguments], env=env)
+    assert done.exit_code == 0, done.output
+    return done.stdout.split()
+
+
 def new_key(service, *arguments):
-    done = service.cli("keys", *arguments)
-    assert done.returncode == 0 and len(done.stdout.split()) == 1, done.stderr
-    return done.stdout.strip()
+    (key,) = keys(service, *arguments)
+    return key
 
 
 def test_keys_close_the_server_and_keep_owners_apart(mode, tmp_path):
-    with Deployment(tmp_path, mode, workers=0) as service:
+    with (
+        new_postgres_database() if mode == "distributed" else contextlib.nullcontext() as url,
+        in_process(tmp_path, database_url=url) as service,
+    ):
         http, keyless_job = service.http, service.create(external())
         routes = [
             (method.upper(), path)
@@ -34,7 +50,9 @@ def test_keys_close_the_server_and_keep_owners_apart(mode, tmp_path):
         )
         for method, path in routes:
             for headers in ({}, bearer("nioa_wrong")):
-                refused = http.request(method, path.format(id="0" * 32, name="jade"), headers=headers)
+                refused = http.request(
+                    method, path.format(id="0" * 32, name="jade", trial=0), headers=headers
+                )
                 assert_problem(refused, 401, "Authorization")
         assert service.get("/healthz") and service.get(keyless_job, headers=ada)
 
@@ -48,14 +66,15 @@ def test_keys_close_the_server_and_keep_owners_apart(mode, tmp_path):
         )
         assert service.create(external(), headers=bo | same_key) != job
         bodies = {"tell": {"results": []}, "renew": {"ids": []}, "release": {"ids": []}}
+        bodies |= {"trials": {"results": []}, "{trial}": {"value": 1}, "{id}": {"name": "mine"}}
         for method, path in routes:
             if "{id}" in path:
-                url, body = path.format(id=ids[path.split("/")[2]]), bodies.get(path.split("/")[-1])
+                url, body = path.format(id=ids[path.split("/")[2]], trial=0), bodies.get(path.split("/")[-1])
                 assert_problem(http.request(method, url, json=body, headers=bo), 404)
         assert service.get(job, headers=ada | {"Host": "optimizer.example"})["status"] == "running"
 
         for name in ("ada", "bo"):
-            assert service.cli("keys", "revoke", name).returncode == 0
+            keys(service, "revoke", name)
         assert http.get(job, headers=ada).status_code == http.get("/v1/jobs").status_code == 401
         assert service.get(job, headers=bearer(new_key(service, "rotate", "ada")))
         assert http.get(job, headers=ada).status_code == 401
