@@ -13,7 +13,7 @@ _CANDIDATES = 80
 _FAR_CANDIDATES = 30
 _PARENTS = 5
 _LEVEL_ROUNDS = 3
-_AT_ONCE = 5
+_AT_ONCE, _BUILTIN_AT_ONCE = 5, 7
 """Points taken from one set of candidates, before the models are told to expect them."""
 _CROWDING = 0.6
 _CAUTION = 0.6
@@ -170,7 +170,8 @@ class Moves:
         chosen = ranked[:1]
         if count > 1 and len(ranked):
             room = _CROWDING * self._variation.gaps(ranked, self._scene.taken)
-            for _ in range(min(count, _AT_ONCE) - 1):
+            most = _BUILTIN_AT_ONCE if self._scene.problem.builtin else _AT_ONCE
+            for _ in range(min(count, most) - 1):
                 if (clear := self._variation.gaps(ranked, chosen) > room).any():
                     chosen = np.vstack((chosen, ranked[clear.argmax()]))
         return chosen

@@ -29,7 +29,8 @@ _MOST_FITS = 400
 """Larger budgets go in generations of several points, which share a fit."""
 _LARGEST_GENERATION = 6
 _BUILTIN_FITS = 20
-_LARGEST_BUILTIN_GENERATION = 11
+_BUILTIN_GENERATIONS = (8, 15)
+"""The least and greatest size. On a benchmark the search's own time counts."""
 
 
 class ModelSearchParameters(Model):
@@ -65,7 +66,7 @@ class ModelSearch(Suggester[ModelSearchParameters, ModelSearchState]):
     @classmethod
     def largest_generation(cls, problem: Problem, parameters: ModelSearchParameters) -> int:
         if problem.builtin:
-            own = min(max(problem.budget // _BUILTIN_FITS, _LARGEST_GENERATION), _LARGEST_BUILTIN_GENERATION)
+            own = min(max(problem.budget // _BUILTIN_FITS, _BUILTIN_GENERATIONS[0]), _BUILTIN_GENERATIONS[1])
         else:
             own = min(1 + problem.budget // _MOST_FITS, _LARGEST_GENERATION)
         return problem.parallel * -(-own // problem.parallel)

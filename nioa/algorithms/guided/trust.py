@@ -33,6 +33,8 @@ class Step:
     trial: int
     length: float
     greedy: bool
+    overtaken: bool = False
+    """The centre has moved since, so that a miss says nothing against the models."""
 
 
 @dataclass
@@ -65,24 +67,29 @@ class Trust:
         merits = self.merit(archive.outputs[rows]) if self.merit and constrained else scores[rows]
         winner = rows[int(merits.argmin())]
         moved, self.centre = winner == row, int(archive.ids[winner])
+        if not moved and step is not None and step.overtaken:
+            return
+        for other in self.steps if moved else ():
+            other.overtaken = True
         self.fine_results += self.is_fine(dimension)
         self.misses = 0 if moved else self.misses + 1
         self.idle = 0.0 if moved and self._matters(archive, rows[0], row) else self.idle + 1
-        if step is None:
-            if moved:
-                distance = float(np.linalg.norm(archive.vectors[row] - archive.vectors[rows[0]]))
-                self.radius = max(self.radius, min(distance / 2, FIRST_RADIUS * dimension**0.5))
+        if step is not None:
+            self._resize(step, moved, dimension)
         elif moved:
-            widest = (
-                max(_MOST_SLACK * step.length, _FALL * self.radius)
-                if step.greedy and not self.is_survey
-                else np.inf
-            )
-            grown = (_GROWTH if step.greedy else 1.0) * step.length
-            self.radius = min(max(min(self.radius, widest), grown), _WIDEST * dimension**0.5)
-        else:
+            distance = float(np.linalg.norm(archive.vectors[row] - archive.vectors[rows[0]]))
+            self.radius = max(self.radius, min(distance / 2, FIRST_RADIUS * dimension**0.5))
+
+    def _resize(self, step: Step, succeeded: bool, dimension: int) -> None:
+        if not succeeded:
             pace = self.survey_pace or 1 + _PACE * dimension
             self.radius *= 0.5 ** (1 / pace / (1 + len(self.steps)) ** 0.5)
+            return
+        if step.greedy and not self.is_survey:
+            # A short step that succeeds shows that the optimum is near.
+            self.radius = min(self.radius, max(_MOST_SLACK * step.length, _FALL * self.radius))
+        grown = (_GROWTH if step.greedy else 1.0) * step.length
+        self.radius = min(max(self.radius, grown), _WIDEST * dimension**0.5)
 
     def _matters(self, archive: Archive, before: int, now: int) -> bool:
         """Whether the gain is above rounding, and a fair share of what separates it from the best result."""
