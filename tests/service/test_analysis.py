@@ -32,8 +32,17 @@ def at_random(names, count, function, seed=0):
 def test_a_searchs_own_trials_give_the_true_order(name, budget):
     variables, _, truth = FUNCTIONS[name]
     found = analysed(variables, *searched(name, budget, seed=0))
-    assert is_in_order(found["importance"], truth) and largest_error(found["importance"], truth) < 0.15
+    assert is_in_order(found["importance"], truth)
     assert sum(found["importance"].values()) == pytest.approx(1)
+
+
+def test_trials_that_cover_the_box_give_the_true_shares():
+    """A search's own give shares only as good as its coverage, which benchmarks.importance measures."""
+    variables, function, truth = FUNCTIONS["ishigami"]
+    points = np.random.default_rng(0).uniform(-np.pi, np.pi, (100, 3)).tolist()
+    tried = [dict(zip("abc", point, strict=True)) for point in points]
+    found = analysed(variables, tried, np.array([function(each, None) for each in tried]))
+    assert largest_error(found["importance"], truth) < 0.05
 
 
 def test_noise_is_not_ranked_even_where_trials_repeat_it():
