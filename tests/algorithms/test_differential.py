@@ -6,6 +6,7 @@ from scipy import stats
 
 from nioa.algorithms import draws
 from nioa.algorithms.differential import ALGORITHMS, operators
+from nioa.algorithms.differential.success_rate import Populations
 from nioa.algorithms.repair import move
 from tests.algorithms.driving import bare, extreme_settings, finish, plan_for, sphere
 
@@ -158,3 +159,13 @@ def test_runs_with_extreme_parameters(name):
     for parameters in extreme_settings(name):
         run = finish(plan_for(name, 3, 150, **parameters))
         assert run.progress.evaluations == 150 and not run.progress.failed_evaluations
+
+
+def test_l_srtde_replaces_its_oldest_parents_and_keeps_the_best_ever():
+    populations = Populations.start(np.arange(4.0)[:, None], np.array([3.0, 0.0, 2.0, 1.0]))
+    trials, scores = np.array([[10.0], [11.0], [12.0], [13.0]]), np.array([2.5, 9.0, 1.5, 9.0])
+    won = populations.admit(np.array([3, 3, 2, 2]), np.array([0.2, 1.0, 0.8, 1.0]), trials, scores)
+    populations.end_round(4)
+    assert won.tolist() == [True, False, True, False] and populations.success_rate == 0.5
+    assert populations.pool[:, 0].tolist() == [10, 12, 2, 0, 1, 3, 12, 2]
+    assert populations.memory[0] == pytest.approx((1 + (0.2**2 + 0.8**2) / (0.2 + 0.8)) / 2)
