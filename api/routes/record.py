@@ -53,12 +53,12 @@ async def follow_trials(call: Caller, id: str, after: After = 0) -> Response:
     return json_answer(await call.run(columns.read_news, id, after))
 
 
-@router.get("/{trial}", response_model=Trial)
+@router.get("/{trial:int}", response_model=Trial)
 async def get_trial(call: Caller, id: str, trial: TrialId) -> Response:
     return json_answer(await call.run(reading.read_trial, id, trial))
 
 
-@router.patch("/{trial}", response_model=Trial)
+@router.patch("/{trial:int}", response_model=Trial)
 async def correct_trial(call: Caller, id: str, trial: TrialId, body: Placed) -> Response:
     """Correct a result, or the point that was really run. Give only what changes."""
     return json_answer(

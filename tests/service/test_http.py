@@ -39,7 +39,7 @@ def test_head_is_get_without_the_body(local):
 
 def test_allow_lists_every_method(local):
     for path, operations in local.get("/openapi.json")["paths"].items():
-        refused = local.http.put(path.replace("{", "").replace("}", ""))
+        refused = local.http.put(path.replace("{trial}", "0").replace("{", "").replace("}", ""))
         assert_problem(refused, 405, "PUT")
         methods = set(map(str.upper, operations)) | ({"HEAD"} if "get" in operations else set())
         assert set(refused.headers["allow"].split(", ")) == methods
