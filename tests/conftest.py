@@ -1,10 +1,14 @@
 import os
+import signal
 
 import pytest
 
 from tests.deployment import Deployment, missing_for_distributed
 
 MODES = ["embedded", "distributed"]
+
+# A shell starts background commands deaf to Ctrl-C, which the tests of Ctrl-C would inherit.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def require(mode):

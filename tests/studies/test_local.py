@@ -85,9 +85,7 @@ def test_workers_give_the_same_runs_and_a_dead_one_is_shown(monkeypatch):
 def test_ctrl_c_gives_the_report_so_far_from_a_script_with_no_main_guard(tmp_path):
     (tmp_path / "spec.json").write_text(json.dumps(SMALL | {"algorithms": ["mas"], "runs": 4000}))
     (tmp_path / "script.py").write_text(
-        f"import signal, sys; sys.path[:] = {sys.path!r}\n"
-        "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
-        "from nioa.cli.study import app; app()"
+        f"import sys; sys.path[:] = {sys.path!r}\nfrom nioa.cli.study import app; app()"
     )
     command = [
         sys.executable,
