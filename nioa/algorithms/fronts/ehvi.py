@@ -14,6 +14,7 @@ from nioa.algorithms.fronts.emoa import Emoa, EmoaParameters, EmoaState
 from nioa.algorithms.fronts.population import SEVERAL, scattered
 from nioa.algorithms.fronts.prospects import MOST_MODELLED, Learnt, Prospects
 from nioa.algorithms.fronts.record import Record
+from nioa.algorithms.models.arithmetic import model_arithmetic
 from nioa.algorithms.models.encoding import Encoding
 from nioa.algorithms.models.kernel import Hyperparameters
 from nioa.algorithms.models.process import Process
@@ -107,6 +108,7 @@ class Ehvi(Suggester[EhviParameters, EhviState]):
             return chosen
         return np.concatenate((chosen, self._emoa.suggest(ids[len(chosen) :], pending)))
 
+    @model_arithmetic()
     def _choose(self, count: int, pending: Floats) -> Floats:
         state, problem, rng = self.state, self.problem, self.rng
         prospects, chosen = Prospects(problem, self._encoding, state.record, state.learnt), []

@@ -13,9 +13,10 @@ from nioa.algorithms.guided.opening import opening
 from nioa.algorithms.guided.scene import MOST_PENDING, Knowledge, Scene, most_results
 from nioa.algorithms.guided.trust import FIRST_RADIUS
 from nioa.algorithms.guided.variation import Variation
+from nioa.algorithms.models.arithmetic import model_arithmetic
 from nioa.algorithms.models.encoding import Encoding
 from nioa.algorithms.models.process import Process
-from nioa.common.arrays import Floats, Ints, own_arithmetic
+from nioa.common.arrays import Floats, Ints
 from nioa.common.validation import Model
 
 _MOST_EVALUATIONS = 3000
@@ -97,12 +98,12 @@ class ModelSearch(Suggester[ModelSearchParameters, ModelSearchState]):
         return state.course if not problem.noisy or (early and state.course.searches < 2) else state.belief
 
     def observe(self, seen: Observations) -> None:
-        with own_arithmetic():
+        with model_arithmetic():
             self._guide.observe(self.state.knowledge.archive, seen)
 
     def suggest(self, ids: Ints, pending: Floats) -> Floats:
         state, wanted = self.state, len(pending) + len(ids)
-        with own_arithmetic():
+        with model_arithmetic():
             scene = Scene(self._variation, state.knowledge, pending, self.problem.budget - state.suggested)
             while missing := wanted - len(scene.pending):
                 vectors = opening(scene, missing)
