@@ -6,6 +6,7 @@ import json
 import random
 import time
 import uuid
+import weakref
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -41,6 +42,7 @@ class Connection:
                 raise ClientError("the API key holds a character that no key has; copy it again")
             headers["Authorization"] = f"Bearer {api_key.strip()}"
         self._http = _open(self.url, headers)
+        weakref.finalize(self, self._http.close)  # Scripts seldom close their client.
 
     def send(
         self,
