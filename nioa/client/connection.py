@@ -42,7 +42,7 @@ class Connection:
                 raise ClientError("the API key holds a character that no key has; copy it again")
             headers["Authorization"] = f"Bearer {api_key.strip()}"
         self._http = _open(self.url, headers)
-        weakref.finalize(self, self._http.close)  # Scripts seldom close their client.
+        weakref.finalize(self, self._http.close).atexit = False  # Scripts seldom close their client.
 
     def send(
         self,
