@@ -68,10 +68,12 @@ def in_processes(
     """Results in the order they finish. Closing the generator ends the processes."""
     replies: SimpleQueue[tuple[_Worker, bytes]] = SimpleQueue()
     busy: dict[_Worker, int] = {}
+    started: list[_Worker] = []  # Ctrl-C may come between a worker's tasks, when it is not in `busy`.
 
     def assign(worker: _Worker | None) -> None:
         if task := next(tasks, None):
-            worker = worker or _Worker(replies)
+            if worker is None:
+                started.append(worker := _Worker(replies))
             busy[worker] = task[0]
             worker.send(task[1], success_error)
         elif worker:
@@ -89,7 +91,7 @@ def in_processes(
             assign(worker if line else None)
             yield index, result
     finally:
-        for worker in busy:
+        for worker in started:
             worker.end()
 
 
