@@ -1,5 +1,6 @@
 """The interfaces of the two kinds of algorithm."""
 
+import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from typing import Annotated, Any, ClassVar, Generic, NamedTuple, TypeVar
@@ -50,6 +51,10 @@ class Problem:
     """The objective is a benchmark, so cheap that the algorithm's own time counts."""
     earlier: int = 0
     """How many results the algorithm will observe before it first suggests."""
+
+
+def whole_batches(count: float, batch: int) -> int:
+    return math.ceil(count / batch) * batch
 
 
 class Observations(NamedTuple):

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from nioa.algorithms.base import Observations, Problem, Suggester
+from nioa.algorithms.base import Observations, Problem, Suggester, whole_batches
 from nioa.algorithms.fronts.breeding import OPERATORS, Family
 from nioa.algorithms.fronts.population import SEVERAL, Members, scattered, solutions
 from nioa.algorithms.fronts.survival import USUAL_GAIN, gains_of, survivors
@@ -71,8 +71,7 @@ class Emoa(Suggester[EmoaParameters, EmoaState]):
         return EmoaState(nobody, nobody, USUAL_GAIN * even, even, np.empty((0, 2), np.int64))
 
     def generation_size(self) -> int:
-        wanted, parallel = int(_GENERATION_SHARE * self._population_size()), self.problem.parallel
-        return -(-wanted // parallel) * parallel
+        return whole_batches(int(_GENERATION_SHARE * self._population_size()), self.problem.parallel)
 
     def diagnostics(self) -> dict[str, float]:
         return {"population_size": len(self.state.members)}

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nioa.algorithms.base import Observations, Problem, Suggester
+from nioa.algorithms.base import Observations, Problem, Suggester, whole_batches
 from nioa.algorithms.guided.archive import CAPACITY, Archive
 from nioa.algorithms.guided.course import Course
 from nioa.algorithms.guided.learning import Learning
@@ -70,7 +70,7 @@ class ModelSearch(Suggester[ModelSearchParameters, ModelSearchState]):
             own = min(max(problem.budget // _BUILTIN_FITS, _BUILTIN_GENERATIONS[0]), _BUILTIN_GENERATIONS[1])
         else:
             own = min(1 + problem.budget // _MOST_FITS, _LARGEST_GENERATION)
-        return problem.parallel * -(-own // problem.parallel)
+        return whole_batches(own, problem.parallel)
 
     @classmethod
     def memory(cls, problem: Problem, parameters: ModelSearchParameters) -> int:

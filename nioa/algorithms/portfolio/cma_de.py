@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from nioa.algorithms.base import Observations, Problem, Suggester
+from nioa.algorithms.base import Observations, Problem, Suggester, whole_batches
 from nioa.algorithms.covariance import covariance_memory
 from nioa.algorithms.differential.steady_de import SteadyDe
 from nioa.algorithms.differential.steady_srtde import SteadySrtde
@@ -21,7 +21,6 @@ from nioa.algorithms.portfolio.legs import (
     largest_population,
     polishing_budget,
 )
-from nioa.algorithms.portfolio.sampling import whole_batches
 from nioa.common.arrays import Floats, Ints
 from nioa.common.validation import Model
 

@@ -8,13 +8,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nioa.algorithms.base import Problem
+from nioa.algorithms.base import Problem, whole_batches
 from nioa.algorithms.covariance import covariance_memory, decompose
 from nioa.algorithms.evolution.cma import Cma, default_population_size
 from nioa.algorithms.evolution.folding import fold, unfold
 from nioa.algorithms.models.surrogate import Features, Surrogate
 from nioa.algorithms.portfolio.modelled import Modelled, ModelledParameters, ModelledState
-from nioa.algorithms.portfolio.sampling import whole_batches
 from nioa.common.arrays import Floats
 
 _FIRST_STEP = 0.5

@@ -8,9 +8,9 @@ import numpy as np
 from pydantic import Field
 from scipy.spatial.distance import cdist
 
-from nioa.algorithms.base import Algorithm, Problem
+from nioa.algorithms.base import Algorithm, Problem, whole_batches
 from nioa.algorithms.models.surrogate import Features, Hyperparameters, Surrogate
-from nioa.algorithms.portfolio.sampling import latin_hypercube, whole_batches
+from nioa.algorithms.portfolio.sampling import latin_hypercube
 from nioa.common.arrays import Floats, Ints
 from nioa.common.validation import Model
 

@@ -10,10 +10,6 @@ from nioa.common.arrays import Bools, Floats
 _SPARE_TRIES = 100
 
 
-def whole_batches(count: float, batch: int) -> int:
-    return math.ceil(count / batch) * batch
-
-
 def latin_hypercube(rng: np.random.Generator, count: int, dimension: int) -> Floats:
     """Points that fall once into each of `count` equal slices of every variable."""
     slices = rng.random((count, dimension)).argsort(axis=0)
