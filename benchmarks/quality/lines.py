@@ -128,6 +128,7 @@ LINES = {
         spread(suites.bbob, BBOB, (10, 5, 20, 10, 5), 11),
         bbob_in_each((5, 10, 20), 1),
     ),
+    "bbob-10000d": Line(lambda d: 10_000 * d, WINNERS, bbob_in_each([10], 11), bbob_in_each([10], 1)),
     "fronts-60": Line(lambda d: 60, ("pymoo-nsga-ii", "tpe", "gpsampler"), **FRONTS),
     "fronts-8000": Line(lambda d: 8000, ("pymoo-nsga-ii", "pymoo-sms-emoa"), **FRONTS),
     "cec2017": Line(lambda d: 10_000 * d, WINNERS, cec(2014, range(1, 31), 30), cec(2017, CEC2017, 30)),
