@@ -6,6 +6,7 @@ import tempfile
 import numpy as np
 
 from benchmarks.quality.problems.problem import Problem, at_most, box, equal_to, named, row_by_row
+from nioa.benchmarks import find_benchmark
 
 ACTIVE = 1e-6
 """A constraint this near its limit at the optimum is active."""
@@ -76,11 +77,11 @@ def g_problem(number):
 
 
 def cec(year, function, dimension):
+    variables = box([-100] * dimension, [100] * dimension)
+    if year == 2014:  # nioa's own has the same values, and is far quicker.
+        own = find_benchmark(f"cec2014-f{function}").instantiate(dimension)
+        return Problem(variables, lambda points: own.evaluate(points)[:, None], optimum=own.optimum)
     import minionpy
 
     source = getattr(minionpy, f"CEC{year}Functions")(function, dimension)
-    return Problem(
-        box([-100] * dimension, [100] * dimension),
-        lambda points: np.array(source(points.tolist()))[:, None],
-        optimum=source.f_opt,
-    )
+    return Problem(variables, lambda points: np.array(source(points.tolist()))[:, None], optimum=source.f_opt)
