@@ -213,7 +213,8 @@ def minion(name, trial):
     import minionpy
 
     bounds = list(zip(trial.problem.lower, trial.problem.upper, strict=True))
-    left = trial.budget - trial.evaluations
+    # Told of less than a few generations, L-SRTDE shrinks to a negative size and crashes the process.
+    left = max(trial.budget - trial.evaluations, 100 * trial.problem.dimension)
     try:
         getattr(minionpy, name)(trial.values, bounds, maxevals=left, seed=_new_seed(trial)).optimize()
     except RuntimeError:  # Some of its algorithms raise this in place of `Finished`.
