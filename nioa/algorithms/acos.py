@@ -50,6 +50,21 @@ class AcosState:
     probabilities: Floats
     in_eigen: Bools
     """Which individuals use the Eigen system in this generation."""
+    oldest: int = 0
+    """The archive is a ring, which starts at this row."""
+
+    def archive_offspring(self, points: Floats, scores: Floats, generations: int) -> None:
+        start, end, capacity = self.oldest, self.oldest + len(points), generations * len(points)
+        if len(self.archive) == capacity and end <= capacity:
+            self.archive[start:end], self.archive_scores[start:end] = points, scores
+            self.oldest = end % capacity
+            return
+        # The archive is still filling, or the population has shrunk.
+        size = len(self.archive)
+        kept = np.arange(start + max(0, size + len(points) - capacity), start + size)
+        self.archive = np.concatenate((self.archive.take(kept, axis=0, mode="wrap"), points))
+        self.archive_scores = np.concatenate((self.archive_scores.take(kept, mode="wrap"), scores))
+        self.oldest = 0
 
 
 @dataclass(kw_only=True)
@@ -111,9 +126,7 @@ class Acos(Host[Any, Any]):
 
     def observe_offspring(self, points: Floats, scores: Floats, improved: Bools) -> None:
         acos, parameters = self.state.acos, self.parameters
-        first_kept = max(0, len(acos.archive) - (parameters.archive_generations - 1) * len(points))
-        acos.archive = np.concatenate((acos.archive[first_kept:], points))
-        acos.archive_scores = np.concatenate((acos.archive_scores[first_kept:], scores))
+        acos.archive_offspring(points, scores, parameters.archive_generations)
         rate_factor, interval = parameters.covariance_rate_factor, parameters.decomposition_interval
         acos.system.learn(acos.archive, acos.archive_scores, rate_factor, interval)
         if parameters.eigen_probability is None:

@@ -8,7 +8,9 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field
 
+from nioa.algorithms import small_matrices
 from nioa.algorithms.base import Problem
+from nioa.algorithms.small_matrices import MAX_DIMENSION, add_scatter, find_axes, padded_zeros
 from nioa.common.arrays import Floats, Ints
 from nioa.common.compiled import kernel
 from nioa.common.validation import Model
@@ -45,6 +47,8 @@ def decompose(matrix: Floats) -> tuple[Floats, Floats]:
 
 def scale_along(axes: Floats, weights: Floats, vectors: Floats, rows: Ints) -> Floats:
     """Eq. (17): `B W B^T z` in the given rows, and `W z` in the others."""
+    if len(axes) <= MAX_DIMENSION and weights.shape == vectors.shape:
+        return small_matrices.scale_along(axes, weights, vectors, rows)
     scaled = weights * vectors
     if len(rows):
         rotated = vectors.take(rows, axis=0) @ axes
@@ -77,24 +81,29 @@ class EigenSystem:
     def learn(self, points: Floats, scores: Floats, rate_factor: float, interval: int | None) -> None:
         """Learn from the better half of the points, and renew the axes every `interval` calls."""
         weights, effective = _rank_weights(max(1, len(scores) // 2))
-        rate = min(1.0, rate_factor * effective / len(self.mean) ** 2)
+        dimension = len(self.mean)
+        rate = min(1.0, rate_factor * effective / dimension**2)
         offsets = _recentre(self.mean, points, scores.argsort(), weights, rate)
-        self.covariance *= 1 - rate
-        self.covariance += offsets.T @ offsets  # Eqs. (34), (35)
+        if small := dimension <= MAX_DIMENSION:  # Eqs. (34), (35)
+            add_scatter(self.covariance, 1 - rate, offsets)
+        else:
+            self.covariance *= 1 - rate
+            self.covariance += offsets[:, :dimension].T @ offsets[:, :dimension]
         self.updates += 1
-        if self.updates % (interval or 1) == 0:
+        if self.updates % (interval or 1) == 0 and not (small and find_axes(self.covariance, self.axes)):
             self.axes = decompose(self.covariance)[1]
 
 
 @kernel
 def _recentre(mean: Floats, points: Floats, order: Ints, weights: Floats, rate: float) -> Floats:
     """Move the mean by Eq. (32), and return the weighted offsets of the best points from the previous one."""
-    offsets, shift = np.empty((len(weights), len(mean))), np.zeros(len(mean))
+    offsets, shift = padded_zeros(len(weights), len(mean)), np.zeros(len(mean))
     for rank in range(len(weights)):
         i, weight, root = order[rank], weights[rank], math.sqrt(rate * weights[rank])
         for j in range(len(mean)):
-            shift[j] += weight * (points[i, j] - mean[j])
-            offsets[rank, j] = root * (points[i, j] - mean[j])
+            offset = points[i, j] - mean[j]
+            shift[j] += weight * offset
+            offsets[rank, j] = root * offset
     for j in range(len(mean)):
         mean[j] += shift[j]
     return offsets

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nioa.benchmarks.lanes import WIDTH, rows_of
 from nioa.benchmarks.trigonometry import sin_pi_squared
 from nioa.common.arrays import Floats
 from nioa.common.compiled import kernel
+from nioa.common.lanes import WIDTH, rows_of
 
 _LEAST_POWER = 1e-30  # Below this is rounding error. Stopping here keeps every ratio and logarithm finite.
 _NO_EDGES = np.empty(0)

@@ -6,7 +6,8 @@ overwrite its variables.
 
 import math
 
-from nioa.benchmarks.lanes import (
+from nioa.benchmarks.trigonometry import TURNS_PER_RADIAN, cos_turns, sin_pi, sin_pi_squared
+from nioa.common.lanes import (
     Lanes,
     Rows,
     copysign,
@@ -19,7 +20,6 @@ from nioa.benchmarks.lanes import (
     sqrt,
     where,
 )
-from nioa.benchmarks.trigonometry import TURNS_PER_RADIAN, cos_turns, sin_pi, sin_pi_squared
 
 SCHWEFEL_OPTIMIZER = 420.9687462275036
 _SCHWEFEL_DEPTH = 418.9828872724338

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from nioa.benchmarks.benchmark import BatchFunction
-from nioa.benchmarks.lanes import WIDTH, Lanes, Rows, add_multiples, address_of, call_at, lane, rows_of, skip
 from nioa.common.arrays import Floats, Ints
 from nioa.common.compiled import kernel
+from nioa.common.lanes import WIDTH, Lanes, Rows, add_multiples, address_of, call_at, lane, rows_of, skip
 
 BaseFunction: TypeAlias = Callable[[Rows, int], Lanes]
 

@@ -5,7 +5,7 @@ Angles are in turns, because whole turns then drop out exactly however large the
 
 import math
 
-from nioa.benchmarks.lanes import Lanes, fraction, lanes_kernel
+from nioa.common.lanes import Lanes, fraction, lanes_kernel
 
 TURNS_PER_RADIAN = 1 / math.tau
 # sin(pi r) / r in powers of r^2: Taylor's series, economised with Chebyshev polynomials on |r| <= 1/2.

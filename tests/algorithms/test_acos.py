@@ -5,6 +5,7 @@ import pytest
 
 from nioa.algorithms import covariance
 from nioa.algorithms.registry import ALGORITHMS
+from nioa.algorithms.small_matrices import MAX_DIMENSION
 from tests.algorithms.driving import bare, finish, plan_for, rotated_ellipsoid, sphere
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -20,12 +21,15 @@ def observe_random_offspring(host, size):
     return points, scores
 
 
-@pytest.mark.parametrize(("generations", "factor"), [(3, 1), (1, 1), (3, 1 / 3)])
-def test_the_covariance_follows_equations_32_to_35(generations, factor):
-    host = make_host(5, population_size=8, archive_generations=generations, covariance_rate_factor=factor)
+@pytest.mark.parametrize(
+    ("dimension", "generations", "factor"), [(5, 3, 1), (5, 1, 1), (5, 3, 1 / 3), (MAX_DIMENSION + 1, 3, 1)]
+)
+def test_the_covariance_follows_equations_32_to_35(dimension, generations, factor):
+    settings = {"archive_generations": generations, "covariance_rate_factor": factor}
+    host = make_host(dimension, population_size=8, decomposition_interval=2, **settings)
     system, offspring = host.state.acos.system, []
-    mean, matrix = system.mean.copy(), np.eye(5)
-    for _ in range(6):
+    mean, matrix = system.mean.copy(), np.eye(dimension)
+    for _ in range(8):
         offspring += zip(*observe_random_offspring(host, 8), strict=True)
         archive = sorted(offspring[-8 * generations :], key=lambda member: member[1])
         mu = len(archive) // 2
@@ -33,20 +37,21 @@ def test_the_covariance_follows_equations_32_to_35(generations, factor):
         weights = (np.log(mu + 0.5) - logs) / (mu * np.log(mu + 0.5) - logs.sum())
         best = [point for point, _ in archive[:mu]]
         estimate = sum(w * np.outer(a - mean, a - mean) for w, a in zip(weights, best, strict=True))
-        rate = factor / (weights**2).sum() / 5**2
+        rate = factor / (weights**2).sum() / dimension**2
         mean, matrix = weights @ best, (1 - rate) * matrix + rate * estimate
         assert system.mean == pytest.approx(mean) and system.covariance == pytest.approx(matrix)
     assert system.axes.T @ matrix @ system.axes == pytest.approx(np.diag(np.linalg.eigvalsh(matrix)))
 
 
-def test_scaling_follows_equation_17():
-    host = make_host(4, population_size=12)
+@pytest.mark.parametrize("dimension", [4, MAX_DIMENSION + 1])
+def test_scaling_follows_equation_17(dimension):
+    host = make_host(dimension, population_size=12, decomposition_interval=1)
     observe_random_offspring(host, 12)
     host.choose_coordinates()
     weights, vectors, acos = host.uniform_points(12), host.uniform_points(12), host.state.acos
     assert 0 < acos.in_eigen.sum() < 12
     for row, scaled in enumerate(host.scale(weights, vectors)):
-        axes = acos.system.axes if acos.in_eigen[row] else np.eye(4)
+        axes = acos.system.axes if acos.in_eigen[row] else np.eye(dimension)
         assert scaled == pytest.approx(axes @ np.diag(weights[row]) @ axes.T @ vectors[row])
 
 
@@ -91,14 +96,14 @@ def test_the_eigen_system_speeds_up_a_rotated_ellipsoid(name, base, dimension):
 
 def test_a_shrinking_population_keeps_its_probabilities_and_a_smaller_archive():
     host = make_host(3, population_size=10)
-    for _ in range(3):
-        observe_random_offspring(host, 10)
+    for _ in range(4):
+        latest, _ = observe_random_offspring(host, 10)
     acos = host.state.acos
     acos.probabilities = np.arange(10) / 10
     host.keep_individuals(np.array([7, 2, 4, 0]))
     assert acos.probabilities.tolist() == [0.7, 0.2, 0.4, 0]
     points, _ = observe_random_offspring(host, 4)
-    assert len(acos.archive) == 12 and np.array_equal(acos.archive[-4:], points)
+    assert np.array_equal(acos.archive, np.concatenate((latest[-8:], points)))
 
 
 def test_many_variables_are_decomposed_less_often(monkeypatch):

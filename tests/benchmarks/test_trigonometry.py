@@ -1,8 +1,8 @@
 import numba
 import numpy as np
 
-from nioa.benchmarks.lanes import WIDTH, rows_of
 from nioa.benchmarks.trigonometry import cos_turns, sin_pi
+from nioa.common.lanes import WIDTH, rows_of
 
 
 def apply(function, values):
