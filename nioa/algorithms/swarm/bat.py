@@ -1,24 +1,35 @@
 """The bat algorithm, of Yang (2010).
 
 The frequency and the walk's random factor differ from variable to variable, and are the scalings
-that ACoS rotates. Yang's walk is in the objective's own units, for which `walk_scale` stands here.
+that ACoS can rotate. Yang's walk is in the objective's own units, for which `walk_scale` stands here.
+docs/algorithms/swarm.md says where each `variant` comes from.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any, Literal
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from nioa.algorithms.acos import ACOS_REFERENCE, Acos, AcosParameters, Host, HostState
 from nioa.algorithms.base import MAX_POPULATION
 from nioa.algorithms.draws import new_stream
 from nioa.algorithms.repair import move
-from nioa.common.arrays import Floats
+from nioa.common.arrays import Bools, Floats
+from nioa.common.compiled import kernel
 from nioa.common.validation import Model
+
+_BEFORE_VARIANTS = {"population_size", "max_frequency", "walk_scale", "loudness_decay", "pulse_growth"}
 
 
 class BatParameters(Model):
+    variant: Literal["attracted", "printed"] = Field(
+        "attracted",
+        description="`attracted`: a bat flies toward the best point, and moves if it improves on itself. "
+        "`printed`: it gathers speed away from the best point, and moves only if it beats that. A request "
+        "that gives all five other parameters of `ba` and not this one means `printed`.",
+    )
     population_size: int = Field(40, ge=1, le=MAX_POPULATION, description="The number of bats.")
     max_frequency: float = Field(2.0, ge=0, le=1000, description="Frequencies are uniform from 0 to this.")
     walk_scale: float = Field(
@@ -30,6 +41,14 @@ class BatParameters(Model):
     pulse_growth: float = Field(
         0.9, gt=0, le=100, description="How fast a bat's pulse rate nears its ceiling (gamma)."
     )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _keep_stored_form(cls, given: Any) -> Any:
+        """A stored request has every default filled in, so a full one without a variant predates them."""
+        if isinstance(given, dict) and given.keys() >= _BEFORE_VARIANTS:
+            return {"variant": "printed", **given}
+        return given
 
 
 @dataclass
@@ -43,6 +62,17 @@ class BatState(HostState):
     """The best point seen, which a quiet bat may have declined to move to."""
     best_score: float = math.inf
     generation: int = 0
+    scores: Floats = field(default_factory=lambda: np.empty(0))
+    """Of the positions. Only the attracted variant keeps them up, as only the printed one does velocities."""
+
+
+@kernel
+def _walk_instead(origins: Floats, steps: Floats, best: Floats, walks: Floats, walking: Bools) -> None:
+    """In place: a walking bat sets out from the best point."""
+    for i in range(len(walking)):
+        if walking[i]:
+            for d in range(len(best)):
+                origins[i, d], steps[i, d] = best[d], walks[i, d]
 
 
 class Bat(Host[BatParameters, BatState]):
@@ -70,26 +100,32 @@ class Bat(Host[BatParameters, BatState]):
             return positions
         self.choose_coordinates()
         frequencies = parameters.max_frequency * self.rng.random(positions.shape)
-        state.velocities += self.scale(frequencies, positions - state.best)
-        reach = np.full(positions.shape, 2 * parameters.walk_scale * state.loudness.sum() / len(positions))
-        walks = self.scale(self.rng.uniform(-1.0, 1.0, positions.shape), reach)
-        walking = (self.rng.random(len(positions)) > state.pulse_rates)[:, np.newaxis]
-        origins, steps = np.where(walking, state.best, positions), np.where(walking, walks, state.velocities)
+        reach = 2 * parameters.walk_scale * state.loudness.sum() / len(positions)
+        factors = 2 * self.rng.random(positions.shape) - 1
+        if parameters.variant == "printed":
+            state.velocities += self.scale(frequencies, positions - state.best)
+            steps, walks = state.velocities.copy(), self.scale(factors, np.full(positions.shape, reach))
+        else:
+            steps, walks = self.scale(frequencies, state.best - positions), reach * factors
+        origins = positions.copy()
+        _walk_instead(origins, steps, state.best, walks, self.rng.random(len(positions)) > state.pulse_rates)
         return move(new_stream(self.rng), origins, steps, "clip" if self.problem.bounded else None)
 
     def tell(self, points: Floats, scores: Floats) -> None:
-        state = self.state
+        state, printed = self.state, self.parameters.variant == "printed"
         if state.generation:
-            improved = scores < state.best_score
+            improved = scores < (state.best_score if printed else state.scores)
             self.observe_offspring(points, scores, improved)
             (accepted,) = (improved & (self.rng.random(len(scores)) < state.loudness)).nonzero()
             if len(accepted):
                 state.positions[accepted] = points[accepted]
+                if not printed:
+                    state.scores[accepted] = scores[accepted]
                 state.loudness[accepted] *= self.parameters.loudness_decay
                 growth = -math.expm1(-self.parameters.pulse_growth * state.generation)
                 state.pulse_rates[accepted] = growth * state.pulse_ceilings[accepted]
         else:
-            state.positions = points
+            state.positions, state.scores = points, scores
         winner = scores.argmin()
         # While every evaluation has failed the walk drifts, instead of circling one failed point.
         if scores[winner] < state.best_score or state.best_score == math.inf:
@@ -106,6 +142,6 @@ class AcosBatParameters(AcosParameters, BatParameters):
 
 class AcosBat(Acos, Bat):
     name = "acos-ba"
-    summary = "Bat algorithm that flies and walks along learnt principal axes wherever that works better."
+    summary = "Bat algorithm that flies along learnt principal axes wherever that works better."
     reference = ACOS_REFERENCE
     Parameters = AcosBatParameters

@@ -5,6 +5,7 @@ the two phases is one generation, in which the whole class moves at once.
 """
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 from pydantic import Field
@@ -21,6 +22,11 @@ from nioa.common.validation import Model
 
 class TlboParameters(Model):
     population_size: int = Field(50, ge=2, le=MAX_POPULATION, description="The number of learners.")
+    learner_phase: Literal["peer", "pair"] = Field(
+        "peer",
+        description="A learner steps along the line through itself and a random `peer`, or through a random "
+        "`pair` of learners, which converges far more slowly.",
+    )
 
 
 @dataclass
@@ -41,14 +47,15 @@ def from_teacher(stream: Stream, teacher: Floats, mean: Floats, count: int) -> F
 
 
 @kernel
-def from_peers(stream: Stream, learners: Floats, scores: Floats) -> Floats:
-    """Towards a random other learner, or away from one that is worse."""
+def from_peers(stream: Stream, learners: Floats, scores: Floats, pairs: bool) -> Floats:
+    """From the worse of two learners to the better. One is the learner itself, unless `pairs` is set."""
     directions = np.empty(learners.shape)
     for i in range(len(learners)):
-        peer = other_member(stream, len(learners), i)
-        sign = -1.0 if scores[i] < scores[peer] else 1.0
+        first = index_below(stream, len(learners)) if pairs else i
+        peer = other_member(stream, len(learners), first)
+        sign = -1.0 if scores[first] < scores[peer] else 1.0
         for d in range(learners.shape[1]):
-            directions[i, d] = sign * (learners[peer, d] - learners[i, d])
+            directions[i, d] = sign * (learners[peer, d] - learners[first, d])
     return directions
 
 
@@ -75,7 +82,7 @@ class Tlbo(Host[TlboParameters, TlboState]):
         if self.state.generation % 2:
             directions = from_teacher(stream, learners.best, points.sum(axis=0) / len(points), len(points))
         else:
-            directions = from_peers(stream, points, learners.scores)
+            directions = from_peers(stream, points, learners.scores, self.parameters.learner_phase == "pair")
         steps = self.scale(self.rng.random(points.shape), directions)
         return move(stream, points, steps, "clip" if self.problem.bounded else None)
 
