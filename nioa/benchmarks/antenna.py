@@ -10,7 +10,15 @@ from numpy.typing import ArrayLike
 from pydantic import Field, model_validator
 
 from nioa.benchmarks.array_factor import Scan
-from nioa.benchmarks.benchmark import Benchmark, Bounds, Definition, Instance, TradeOff, as_floats
+from nioa.benchmarks.benchmark import (
+    BatchFunction,
+    Benchmark,
+    Bounds,
+    Definition,
+    Instance,
+    TradeOff,
+    as_floats,
+)
 from nioa.common.errors import InvalidInput
 from nioa.common.validation import Model
 
@@ -36,6 +44,12 @@ class AntennaParameters(Model):
         return self
 
 
+class LevelParameters(Model):
+    """The unit of a named array's value."""
+
+    decibels: bool = Field(True, description="False gives the ratio of amplitudes, as the paper's Eq. (9).")
+
+
 def _bounds(array: AntennaParameters) -> Bounds:
     spacings = ((array.min_spacing, array.max_spacing),) * (array.elements // 2)
     return spacings + ((0.0, math.pi),) * ((array.elements + 1) // 2 if array.phases else 0)
@@ -43,6 +57,14 @@ def _bounds(array: AntennaParameters) -> Bounds:
 
 def _build(array: AntennaParameters) -> Definition:
     return Definition(lambda: Scan(array.elements, array.angle_step).sidelobe_levels, bounds=_bounds(array))
+
+
+def _build_ratio(array: AntennaParameters) -> Definition:
+    def prepare() -> BatchFunction:
+        levels = Scan(array.elements, array.angle_step).sidelobe_levels
+        return lambda designs, rng: 10 ** (levels(designs) / 20)
+
+    return Definition(prepare, bounds=_bounds(array))
 
 
 _CASES = {
@@ -58,9 +80,10 @@ def _named_case(name: str, array: AntennaParameters) -> Benchmark:
     return _antenna(
         name=name,
         summary=f"Peak side-lobe level (dB) of a {array.elements}-element linear array, {variables}",
-        build=lambda dimension, parameters: _build(array),
+        build=lambda dimension, level: _build(array) if level.decibels else _build_ratio(array),
         bounds=_bounds(array),
         dimensions=(len(_bounds(array)),),
+        Parameters=LevelParameters,
     )
 
 

@@ -103,3 +103,10 @@ def test_pattern_refuses_a_bad_design(x):
 def test_only_antennas_have_a_pattern():
     with pytest.raises(InvalidInput, match=r"benchmark: classic-f1 has no .* antenna-37-po"):
         radiation_pattern(find_benchmark("sphere").instantiate(2), [0, 0])
+
+
+def test_without_decibels_the_value_is_the_ratio_of_eq_9():
+    instance = find_benchmark("antenna-32-pp").instantiate(None, {"decibels": False})
+    x = np.random.default_rng(1).uniform(instance.lower, instance.upper)
+    gain = direct_gain(*elements_of(x, 32), np.arange(451) * 0.2)
+    assert 20 * np.log10(instance(x)) == pytest.approx(direct_level(gain))
