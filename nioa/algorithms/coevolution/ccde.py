@@ -1,7 +1,7 @@
 """Cooperative coevolution with SaNSDE (Yang, Tang and Yao, 2008): Peng, Liu and Jin (2016), Section 4.2.4.
 
 SaNSDE learns which of two mutations and which of two distributions of F to use, and the mean crossover
-rate. Its periods and distributions are those of the MATLAB code that is distributed with DECC.
+rate. docs/algorithms/coevolution.md says where it differs from the code that is distributed with DECC.
 """
 
 from dataclasses import dataclass, field
