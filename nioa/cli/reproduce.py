@@ -31,6 +31,12 @@ def reproduce(
         bool, typer.Option("--fresh", help="Set aside all finished runs of the chosen algorithms first.")
     ] = False,
     report_only: Annotated[bool, typer.Option("--report-only", help="Run nothing.")] = False,
+    add_to: Annotated[
+        Path | None,
+        typer.Option(
+            dir_okay=False, help="A file like --csv's. Its runs are not made again; new ones join it."
+        ),
+    ] = None,
     csv: Annotated[Path | None, typer.Option(dir_okay=False, help="Write every cell's figures here.")] = None,
     page: Annotated[
         Path | None, typer.Option(dir_okay=False, help="Write or refresh the summary in this Markdown page.")
@@ -41,20 +47,23 @@ def reproduce(
     Finished runs are kept, so the same command resumes, and more --runs only add to them.
     """
     from nioa.studies.reproduction.columns import plan_column, select
-    from nioa.studies.reproduction.summary import cells_to_csv, write_page
+    from nioa.studies.reproduction.record import Record, write_cells
+    from nioa.studies.reproduction.summary import write_page
     from nioa.studies.reproduction.terminal import show_column
 
     if fresh and report_only:
         raise typer.BadParameter("--report-only would have nothing to report", param_hint="--fresh")
-    if report_only and not results.is_dir():
+    if report_only and not add_to and not results.is_dir():
         raise typer.BadParameter(
             f"{results} does not exist; name the folder of the runs", param_hint="--results"
         )
     with explained():
         chosen = select(tables or (), algorithm or (), function or (), dimension or ())
-        columns = [plan_column(figures, results, runs, seed) for figures in chosen]
+        record = Record(add_to, seed, without=[cell for cells in chosen for cell in cells if fresh])
+        columns = [plan_column([record.of(cell) for cell in cells], results, runs, seed) for cells in chosen]
         for column in columns if fresh else ():
             column.journal.set_aside()
+        record.add([])  # Now, so that a fresh start outlasts an interruption, and a bad path costs no runs.
         comparisons = []
         try:
             for column in columns:
@@ -66,8 +75,9 @@ def reproduce(
         except KeyboardInterrupt:
             typer.echo("Interrupted. Repeat the command, without --fresh, to resume.", err=True)
             raise typer.Exit(INTERRUPTED) from None
+        record.add(comparisons)
         if csv:
-            csv.write_bytes(cells_to_csv(comparisons).encode())
+            write_cells(csv, comparisons, seed, "--csv")
         if page:
-            write_page(page, comparisons)
+            write_page(page, record.everything() if add_to else comparisons)
     raise typer.Exit(int(any(comparison.failures for comparison in comparisons)))

@@ -1,6 +1,6 @@
 """A study's runs on this machine, with no server."""
 
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Container, Generator, Iterator
 from contextlib import closing
 
 from threadpoolctl import threadpool_limits
@@ -33,13 +33,14 @@ def run_locally(
     workers: int | None = None,
     journal: Journal | None = None,
     on_result: Callable[[int, RunResult], object] | None = None,
+    skip: Container[int] = (),
 ) -> dict[int, RunResult]:
-    """Every run's result by index. `on_result` sees each new one, once the journal has it."""
+    """Results by index, but for runs to `skip`. `on_result` sees each new one, once the journal has it."""
     workers = worker_count(workers)
     if journal:
         journal.prepare()
     results = finished_runs(plan, journal)
-    waiting = [index for index in range(plan.run_count) if index not in results]
+    waiting = [index for index in range(plan.run_count) if index not in results and index not in skip]
     tasks = ((index, plan.job_request(index)) for index in waiting)
     error = plan.spec.success_error
     with closing(in_processes(tasks, error, workers) if workers > 1 else _here(tasks, error)) as outcomes:

@@ -1,13 +1,16 @@
 """The figures that the papers print, and how a sample of ours compares with one."""
 
 import csv
+import json
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from importlib.resources import files
 from typing import Literal, cast
 
+from nioa.benchmarks import find_benchmark
+from nioa.studies.objectives import title_of
 from nioa.studies.result import RunResult, outcome_of
 from nioa.studies.spec import ZERO_ERROR
 from nioa.studies.stats.summary import Agreement, Moments, agreement, moments
@@ -26,13 +29,13 @@ CITATIONS = {
 
 
 @dataclass(frozen=True)
-class Figure:
-    """One cell of a paper's table."""
+class Cell:
+    """One algorithm setting on one function, in a paper's table or plot."""
 
     paper: str
     table: str
     algorithm: str
-    """An algorithm's name, and after a colon its variant, if any."""
+    """An algorithm's name, and after a colon a variant's name or settings such as `a=1+b=2`."""
     benchmark: str
     dimension: int
     parameters: dict[str, float]
@@ -41,22 +44,51 @@ class Figure:
     """None where the paper counts generations."""
     runs: int
     measure: Measure
-    mean: float
-    std: float | None
 
     @property
     def table_name(self) -> str:
         return f"{self.paper}-{self.table}".lower()
 
     @property
-    def citation(self) -> str:
-        return f"{CITATIONS[self.paper]}, Table {self.table}"
+    def algorithm_name(self) -> str:
+        return self.algorithm.partition(":")[0]
+
+    @property
+    def varied(self) -> dict[str, float]:
+        """The algorithm's parameters that a parameter study sets here."""
+        variant = self.algorithm.partition(":")[2]
+        return _settings(variant.split("+")) if "=" in variant else {}
+
+    @cached_property
+    def title(self) -> str:
+        if not self.parameters:
+            return self.benchmark
+        return title_of(find_benchmark(self.benchmark).instantiate(self.dimension, self.parameters))
+
+    def measure_run(self, result: RunResult) -> float:
+        """Of a run that did not fail. An antenna's level is in dB, whatever the search saw."""
+        if self.measure == "success_rate":
+            return float(result.evaluations_to_target is not None)
+        outcome = outcome_of(result)
+        return outcome if self.parameters.get("decibels", True) else 20 * math.log10(outcome)
 
     def measure_runs(self, results: Sequence[RunResult]) -> Moments:
-        """Our figure of the same kind, from runs that did not fail."""
-        if self.measure == "success_rate":
-            return moments([float(result.evaluations_to_target is not None) for result in results])
-        return moments([outcome_of(result) for result in results])
+        return moments([self.measure_run(result) for result in results])
+
+
+@dataclass(frozen=True)
+class Figure(Cell):
+    """A cell whose result the paper prints."""
+
+    mean: float
+    std: float | None
+    success_rate: float | None
+    """Where it is printed beside a mean error, as is the next."""
+    evaluations_to_target: int | None
+
+    @property
+    def citation(self) -> str:
+        return f"{CITATIONS[self.paper]}, Table {self.table}"
 
     def judge(self, ours: Moments) -> Agreement:
         if self.measure == "success_rate":
@@ -75,18 +107,23 @@ def published_figures() -> tuple[Figure, ...]:
     return tuple(_figure(row) for row in csv.DictReader(text.splitlines()))
 
 
+def _settings(texts: Iterable[str]) -> dict[str, float]:
+    return {name: json.loads(value) for name, value in (text.split("=") for text in texts)}
+
+
 def _figure(row: dict[str, str]) -> Figure:
-    settings = (setting.split("=") for setting in row["parameters"].split())
     return Figure(
         paper=row["paper"],
         table=row["table"],
         algorithm=row["algorithm"],
         benchmark=row["benchmark"],
         dimension=int(row["dimension"]),
-        parameters={name: float(value) for name, value in settings},
+        parameters=_settings(row["parameters"].split()),
         evaluations=int(row["evaluations"]) if row["evaluations"] else None,
         runs=int(row["runs"]),
         measure=cast(Measure, row["measure"]),
         mean=float(row["mean"]),
         std=float(row["std"]) if row["std"] else None,
+        success_rate=float(row["success_rate"]) if row["success_rate"] else None,
+        evaluations_to_target=int(row["evaluations_to_target"]) if row["evaluations_to_target"] else None,
     )

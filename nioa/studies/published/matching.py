@@ -11,15 +11,14 @@ def published_for(cell: CellPlan, success_error: float) -> Figure | None:
     candidates = (
         figure
         for figure in published_figures()
-        if figure.benchmark == wanted[0]
-        and (figure.dimension, figure.algorithm.partition(":")[0]) == wanted[1:]
+        if (figure.benchmark, figure.dimension, figure.algorithm_name) == wanted
     )
     return next((figure for figure in candidates if _repeats(cell, success_error, figure)), None)
 
 
 def _repeats(cell: CellPlan, success_error: float, figure: Figure) -> bool:
     settings = study_settings(figure)
-    if settings is None or settings["max_evaluations"] != cell.request["max_evaluations"]:
+    if settings["max_evaluations"] != cell.request["max_evaluations"]:
         return False
     if figure.measure == "success_rate" and settings["success_error"] != success_error:
         return False

@@ -2,58 +2,44 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
 
 from nioa.common.errors import InvalidInput, quote, suggest
 from nioa.studies.journal import Journal
 from nioa.studies.plan import StudyPlan, plan_study
 from nioa.studies.progress import progress_bar
-from nioa.studies.published.figures import Figure, published_figures
+from nioa.studies.published.cells import all_cells
+from nioa.studies.published.figures import Cell
 from nioa.studies.published.settings import study_settings
+from nioa.studies.reproduction.comparison import Comparison
 from nioa.studies.result import RunResult
 from nioa.studies.runner import finished_runs, run_locally
-from nioa.studies.stats.summary import Agreement, Moments
-
-
-@dataclass(frozen=True)
-class Comparison:
-    """Our runs beside a published figure."""
-
-    figure: Figure
-    title: str
-    budget: int
-    results: list[RunResult]
-    failures: list[str]
-
-    @cached_property
-    def ours(self) -> Moments | None:
-        return self.figure.measure_runs(self.results) if self.results else None
-
-    @property
-    def verdict(self) -> Agreement | None:
-        ours = self.ours
-        return self.figure.judge(ours) if ours else None
 
 
 @dataclass(frozen=True)
 class Column:
-    figures: list[Figure]
+    earlier: list[Comparison]
+    """Its cells, with the runs that need not be made again."""
     plan: StudyPlan
     journal: Journal
 
     def run(self, workers: int | None) -> dict[int, RunResult]:
-        with progress_bar(self.plan.run_count, len(finished_runs(self.plan, self.journal))) as advance:
-            return run_locally(self.plan, workers, self.journal, advance)
+        known = {
+            index
+            for position, comparison in enumerate(self.earlier)
+            for number, index in enumerate(self.plan.indices_of(position))
+            if number in comparison.outcomes
+        }
+        done = len(known.union(finished_runs(self.plan, self.journal)))
+        with progress_bar(self.plan.run_count, done) as advance:
+            return run_locally(self.plan, workers, self.journal, advance, skip=known)
 
     def compare(self, results: Mapping[int, RunResult]) -> list[Comparison]:
         comparisons = []
-        for position, (figure, cell) in enumerate(zip(self.figures, self.plan.cells, strict=True)):
-            finished, failures = self.plan.runs_of(position, results)
-            budget = cell.request["max_evaluations"]
-            comparisons.append(
-                Comparison(figure, cell.title, budget, [*finished.values()], [*failures.values()])
-            )
+        for position, comparison in enumerate(self.earlier):
+            indices = enumerate(self.plan.indices_of(position))
+            runs = {number: results[index] for number, index in indices if index in results}
+            comparisons.append(comparison.with_runs(runs))
         return comparisons
 
 
@@ -62,40 +48,43 @@ def select(
     algorithms: Sequence[str] = (),
     functions: Sequence[str] = (),
     dimensions: Sequence[int] = (),
-) -> list[list[Figure]]:
-    """The published figures that pass every filter, by column. An empty filter passes all."""
-    figures = list(published_figures())
-    figures = _keep(figures, "tables", tables, lambda figure: (figure.paper, figure.table_name))
-    figures = _keep(figures, "dimension", map(str, dimensions), lambda figure: (str(figure.dimension),))
-    figures = _keep(figures, "algorithm", algorithms, lambda figure: (figure.algorithm,))
-    figures = _keep(
-        figures, "function", functions, lambda figure: (figure.benchmark, figure.benchmark.split("-", 1)[-1])
+) -> list[list[Cell]]:
+    """The papers' cells that pass every filter, by column. An empty filter passes all."""
+    cells = list(all_cells())
+    cells = _keep(cells, "tables", tables, lambda cell: (cell.paper, cell.table_name))
+    cells = _keep(cells, "dimension", map(str, dimensions), lambda cell: (str(cell.dimension),))
+    cells = _keep(cells, "algorithm", algorithms, lambda cell: (cell.algorithm, _journal_name(cell)))
+    cells = _keep(
+        cells, "function", functions, lambda cell: (cell.benchmark, cell.benchmark.split("-", 1)[-1])
     )
-    columns: dict[tuple[str, str], list[Figure]] = {}
-    for figure in figures:
-        columns.setdefault((figure.table_name, figure.algorithm), []).append(figure)
+    columns: dict[tuple[str, str], list[Cell]] = {}
+    for cell in cells:
+        columns.setdefault((cell.table_name, cell.algorithm), []).append(cell)
     return list(columns.values())
 
 
 def _keep(
-    figures: list[Figure], field: str, given: Iterable[str], names_of: Callable[[Figure], tuple[str, ...]]
-) -> list[Figure]:
+    cells: list[Cell], field: str, given: Iterable[str], names_of: Callable[[Cell], tuple[str, ...]]
+) -> list[Cell]:
     wanted = {name.strip().lower() for names in given for name in names.split(",")}
-    known = dict.fromkeys(name for figure in figures for name in names_of(figure))
+    known = dict.fromkeys(name for cell in cells for name in names_of(cell))
     if unknown := sorted(wanted - known.keys()):
         raise InvalidInput(field, f"no chosen table has {quote(unknown[0])}; {suggest(unknown[0], known)}")
-    return [figure for figure in figures if not wanted or wanted.intersection(names_of(figure))]
+    return [cell for cell in cells if not wanted or wanted.intersection(names_of(cell))]
 
 
-def plan_column(figures: list[Figure], folder: Path, runs: int | None, seed: int) -> Column:
-    """`runs` defaults to the paper's. An algorithm setting has one journal, whatever the table."""
-    first = figures[0]
-    settings = study_settings(first)
-    if settings is None:
-        raise InvalidInput("algorithm", f"{first.algorithm} has no entry in reproduction/settings.py")
+def _journal_name(cell: Cell) -> str:
+    """The same in every table. A parameter study shares its algorithm's, and so the runs of its default."""
+    return cell.algorithm_name if cell.varied else cell.algorithm
+
+
+def plan_column(earlier: list[Comparison], folder: Path, runs: int | None, seed: int) -> Column:
+    """`runs` defaults to the paper's."""
+    first = earlier[0].cell
     objectives = [
-        {"benchmark": figure.benchmark, "dimension": figure.dimension, "parameters": figure.parameters}
-        for figure in figures
+        {"benchmark": cell.benchmark, "dimension": cell.dimension, "parameters": cell.parameters}
+        for cell in (comparison.cell for comparison in earlier)
     ]
-    plan = plan_study({**settings, "objectives": objectives, "runs": runs or first.runs, "seed": seed})
-    return Column(figures, plan, Journal(folder / f"{first.algorithm.replace(':', '_')}.jsonl"))
+    request = {**study_settings(first), "objectives": objectives, "runs": runs or first.runs, "seed": seed}
+    journal = Journal(folder / f"{_journal_name(first).replace(':', '_')}.jsonl")
+    return Column(earlier, plan_study(request), journal)
