@@ -3,7 +3,6 @@
 Parents take turns, so a region whose points are quick to evaluate gets no more trials than a slow one.
 """
 
-import math
 from dataclasses import dataclass, field
 from typing import Self
 
@@ -12,22 +11,21 @@ import numpy as np
 from nioa.algorithms.base import Observations, Problem
 from nioa.algorithms.differential.leniency import Leniency
 from nioa.algorithms.differential.operators import add_difference, binomial, recall_controls
+from nioa.algorithms.differential.shrinking import Shrinking
 from nioa.algorithms.draws import Stream, index_below, new_stream
 from nioa.algorithms.ledger import is_plain, unmoved
 from nioa.algorithms.repair import move
 from nioa.common.arrays import Floats, Ints
 from nioa.common.compiled import kernel
 
-_ELITE_SHARE, _ARCHIVE_RATE, _MEMORY_SIZE, _FINAL_SIZE = 0.11, 2.6, 6, 6
+_ELITE_SHARE, _ARCHIVE_RATE, _MEMORY_SIZE = 0.11, 2.6, 6
 _LARGEST_GAIN = 1e200
 _NEW_CHOICES = 0.5
 _PARENT, _FACTOR, _RATE, _VECTOR = range(4)
 
 
 @dataclass
-class SteadyDe:
-    budget: int
-    first_size: int
+class SteadyDe(Shrinking):
     pool: Floats
     """The population, then the archive of beaten parents. Until the population is full, the sample so far."""
     scores: Floats
@@ -42,14 +40,7 @@ class SteadyDe:
     archived: int = 0
     slot: int = 0
     turn: int = 0
-    results: int = 0
     round_end: int = 0
-    rounds: int = 0
-    crowd: int = 0
-    """The fewest individuals that make good use of the points that are out at once."""
-    lowest: float = math.inf
-    spread: float = math.inf
-    stalled: bool = False
 
     @classmethod
     def start(cls, problem: Problem, size: int, budget: int) -> Self:
@@ -68,10 +59,9 @@ class SteadyDe:
         self, problem: Problem, rng: np.random.Generator, count: int, out: int
     ) -> tuple[Floats, Floats]:
         """Vectors, and the notes that `observe` needs back."""
-        self.crowd = max(problem.parallel, (out + count) // 2)
+        self.note_crowd(problem, out + count, sampling=(sampling := len(self.scores) < self.size))
         notes = np.zeros((count, _VECTOR + (0 if is_plain(problem) else problem.dimension)))
-        if len(self.scores) < self.size:
-            self.first_size = max(self.first_size, self.crowd)
+        if sampling:
             self.names = np.arange(self.first_size)
             notes[:, _PARENT] = -1
             vectors = (
@@ -156,13 +146,11 @@ class SteadyDe:
             self.memory[:, self.slot] = factor_squares / factors, rate_squares / rates if rates else 0.0
             self.slot = (self.slot + 1) % _MEMORY_SIZE
             self.sums.fill(0.0)
-        progress = min(self.results / self.budget, 1.0)
         if self.leniency:
-            self.leniency.tighten(problem.limits, self.outputs, progress)
+            self.leniency.tighten(problem.limits, self.outputs, self.progress)
             self.scores = self.leniency.scores(problem.limits, self.outputs)
-        final = max(_FINAL_SIZE, self.crowd)
-        if (size := round(self.first_size + (final - self.first_size) * progress)) < self.size:
-            self._shrink(size)
+        if self.planned_size < self.size:
+            self._shrink(self.planned_size)
         self.rounds, self.round_end = self.rounds + 1, self.results + self.size
         scores = self.scores.tolist()
         self.lowest, self.spread = min(scores), max(scores) - min(scores)

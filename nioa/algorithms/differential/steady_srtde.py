@@ -1,34 +1,23 @@
 """L-SRTDE on results as they come, for real variables with no constraints."""
 
-import math
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from nioa.algorithms.base import Observations, Problem
 from nioa.algorithms.differential.operators import binomial
+from nioa.algorithms.differential.shrinking import Shrinking
 from nioa.algorithms.differential.success_rate import Populations
 from nioa.algorithms.draws import new_stream
 from nioa.algorithms.repair import move
 from nioa.common.arrays import Floats
 
-_FINAL_SIZE = 6
-
 
 @dataclass
-class SteadySrtde:
-    budget: int
-    first_size: int
+class SteadySrtde(Shrinking):
     populations: Populations | None = None
     sample: Floats = field(default_factory=lambda: np.empty((0, 0)))
     """Vectors with their scores, until they fill a population."""
-    results: int = 0
-    rounds: int = 0
-    crowd: int = 0
-    """The fewest individuals that make good use of the points that are out at once."""
-    lowest: float = math.inf
-    spread: float = math.inf
-    stalled: bool = False
 
     @property
     def size(self) -> int:
@@ -43,9 +32,9 @@ class SteadySrtde:
         self, problem: Problem, rng: np.random.Generator, count: int, out: int
     ) -> tuple[Floats, Floats]:
         """Vectors, and the notes that `observe` needs back: the parent's place, and the share crossed."""
-        self.crowd, notes = max(problem.parallel, (out + count) // 2), np.ones((count, 2))
+        self.note_crowd(problem, out + count, sampling=self.populations is None)
+        notes = np.ones((count, 2))
         if self.populations is None:
-            self.first_size = max(self.first_size, self.crowd)
             return rng.uniform(-1.0, 1.0, (count, problem.dimension)), notes
         stream = new_stream(rng)
         parents, steps, rates = self.populations.mutate(stream, count)
@@ -61,10 +50,7 @@ class SteadySrtde:
             return
         populations.admit(notes[:, 0].astype(np.int64), notes[:, 1].copy(), seen.vectors, seen.scores)
         if populations.trials >= self.size:
-            final, progress = max(_FINAL_SIZE, self.crowd), min(self.results / self.budget, 1.0)
-            populations.end_round(
-                min(round(self.first_size + (final - self.first_size) * progress), self.size)
-            )
+            populations.end_round(min(self.planned_size, self.size))
             self.rounds, self.lowest = self.rounds + 1, float(populations.scores[self.size])
             self.spread = float(populations.scores[-1]) - self.lowest
 
