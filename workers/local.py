@@ -9,6 +9,7 @@ import signal
 import threading
 import time
 
+from nioa.common.loading import loading_for_good
 from nioa.common.pipes import take_standard_input
 
 _POLL_SECONDS = 1.0
@@ -41,10 +42,11 @@ def main() -> None:
     threading.Thread(target=orders.listen, args=(take_standard_input(),), daemon=True).start()
 
     # Imported only now, so that an order given during the slow start-up is obeyed.
-    from nioa.service.process import prepare_process
-    from nioa.service.settings import Settings
-    from nioa.service.storage.database import Database
-    from nioa.service.work.execution import work_until_idle
+    with loading_for_good():
+        from nioa.service.process import prepare_process
+        from nioa.service.settings import Settings
+        from nioa.service.storage.database import Database
+        from nioa.service.work.execution import work_until_idle
 
     prepare_process()
     settings = Settings.from_environment()

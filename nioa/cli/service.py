@@ -10,6 +10,7 @@ import typer
 
 from nioa.common.cores import core_count
 from nioa.common.errors import InvalidInput
+from nioa.common.loading import loading_for_good
 
 if TYPE_CHECKING:
     from nioa.service.settings import Settings
@@ -67,8 +68,9 @@ def serve(
     from nioa.service.process import abandon_threads, prepare_process
 
     prepare_process()
-    from api import server
-    from api.app import create_app
+    with loading_for_good():
+        from api import server
+        from api.app import create_app
 
     settings, database = open_database()
     settings.allow_keyless |= allow_keyless
@@ -87,8 +89,9 @@ def private_server() -> Iterator[str]:
 
     prepare_process()
     logging.getLogger().setLevel(logging.WARNING)
-    from api import server
-    from api.app import create_app
+    with loading_for_good():
+        from api import server
+        from api.app import create_app
 
     settings, database = open_database()
     with server.in_background(create_app(settings, database, lambda _id, _runs: None)) as url:
@@ -105,8 +108,9 @@ def worker(
     from nioa.service.process import prepare_process
 
     prepare_process()
-    from nioa.service.settings import Settings
-    from workers.celery_worker import run_worker
+    with loading_for_good():
+        from nioa.service.settings import Settings
+        from workers.celery_worker import run_worker
 
     settings = Settings.from_environment()
     if settings.broker_url is None:

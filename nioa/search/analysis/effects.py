@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from scipy.stats import qmc
+import scipy  # Its `stats` is slow to load, and loads on first use.
 from typing_extensions import TypedDict
 
 from nioa.common.arrays import Floats, Ints
@@ -38,7 +38,7 @@ def shares(
     count = np.clip(
         2 ** int(np.log2(_NUMBERS_IN_ALL / (width * len(centre)))), _FEWEST_SAMPLES, _MOST_SAMPLES
     )
-    first, second = np.hsplit(2 * qmc.Sobol(2 * width, rng=0).random(count) - 1, 2)
+    first, second = np.hsplit(2 * scipy.stats.qmc.Sobol(2 * width, rng=0).random(count) - 1, 2)
 
     def at(coordinates: Floats) -> Floats:
         vectors = np.tile(centre, (count, 1))
