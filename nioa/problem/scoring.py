@@ -58,8 +58,3 @@ def score_plainly(values: Floats, violations: Floats, sign: float) -> tuple[Floa
     pairs = itertools.zip_longest(values.tolist(), violations.tolist(), fillvalue=0.0)
     scores = np.array([score(value, violation, sign) for value, violation in pairs])
     return scores, int(scores.argmin()), int(np.isinf(scores).sum())
-
-
-def violation_of(scores: Floats) -> Floats:
-    """The total violations that finite scores stand for."""
-    return np.where(scores > INFEASIBLE, scores / _VIOLATION_SCALE, 0.0) ** 8

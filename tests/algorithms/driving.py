@@ -25,9 +25,13 @@ def plan_for(name, dimension, budget, target=None, **parameters):
     return make_plan(request | {"max_evaluations": budget, "seed": 1})
 
 
-def bare(name, dimension, budget=10_000, **parameters):
-    plan = plan_for(name, dimension, budget, **parameters)
+def algorithm_of(plan):
+    """With no driver."""
     return plan.algorithm(plan.problem, plan.parameters, np.random.default_rng(1))
+
+
+def bare(name, dimension, budget=10_000, **parameters):
+    return algorithm_of(plan_for(name, dimension, budget, **parameters))
 
 
 def finish(plan, objective=sphere):

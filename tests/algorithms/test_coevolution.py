@@ -10,7 +10,8 @@ from nioa.common.errors import InvalidInput
 from nioa.search.plan import make_plan
 from nioa.search.run import Run
 from nioa.studies.published.settings import BUDGETS
-from tests.algorithms.test_contract import TROUBLE, bare, bowl, drive, plan_for, sphere
+from tests.algorithms.driving import algorithm_of
+from tests.algorithms.test_contract import TROUBLE, bowl, drive, plan_for, sphere
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -82,14 +83,14 @@ def test_default_groups_are_runs_of_neighbours(dimension, sizes):
 
 @pytest.mark.parametrize("name", NAMES)
 def test_a_single_group_evaluates_an_individual_once(name):
-    algorithm = bare(plan_for(name, 10**6, parameters={"groups": [[0, 1, 2, 3]]}))
+    algorithm = algorithm_of(plan_for(name, 10**6, parameters={"groups": [[0, 1, 2, 3]]}))
     assert [len(turn(algorithm)) for _ in range(3)] == [50] * 3
 
 
 @pytest.mark.parametrize("name", NAMES)
 def test_the_papers_budget_is_a_thousand_generations_at_their_first_cost(name):
     budget = BUDGETS["mccea-1", name]
-    algorithm = bare(plan_for(name, budget, bounds=[[0, 1]] * 2))
+    algorithm = algorithm_of(plan_for(name, budget, bounds=[[0, 1]] * 2))
     turn(algorithm)
     assert 1000 * (len(turn(algorithm)) + len(turn(algorithm))) == budget
     assert algorithm.diagnostics()["generation"] == 1
@@ -99,7 +100,7 @@ def test_the_papers_budget_is_a_thousand_generations_at_their_first_cost(name):
     ("name", "interval", "changes"), [("tccea", 1, [2, 4, 6]), ("tccea", 3, [6]), ("ccde", 1, [1, 2])]
 )
 def test_collaborators_change_only_at_an_exchange(name, interval, changes):
-    algorithm = bare(plan_for(name, 10**6, parameters={"exchange_interval": interval}))
+    algorithm = algorithm_of(plan_for(name, 10**6, parameters={"exchange_interval": interval}))
     turn(algorithm)
     for number in range(1, changes[-1] + 1):
         before = algorithm.state.collaborators.copy()
@@ -108,7 +109,7 @@ def test_collaborators_change_only_at_an_exchange(name, interval, changes):
 
 
 def test_the_traditional_fitness_is_the_best_over_the_best_and_three_random_collaborators():
-    algorithm = bare(plan_for("tccea", 10**6, bounds=[[0, 1]] * 2))
+    algorithm = algorithm_of(plan_for("tccea", 10**6, bounds=[[0, 1]] * 2))
     sample = turn(algorithm)
     solutions = turn(algorithm).reshape(50, 4, 2)
     assert (solutions[:, 0, 1] == sample[sphere(sample).argmin(), 1]).all()
@@ -117,13 +118,13 @@ def test_the_traditional_fitness_is_the_best_over_the_best_and_three_random_coll
 
 
 def test_the_complete_algorithm_evaluates_every_pair():
-    algorithm = bare(plan_for("cccea", 10**6, bounds=[[0, 1]] * 2))
+    algorithm = algorithm_of(plan_for("cccea", 10**6, bounds=[[0, 1]] * 2))
     sample = turn(algorithm)
     assert set(map(tuple, turn(algorithm))) == {(x, y) for x in sample[:, 0] for y in sample[:, 1]}
 
 
 def test_the_biased_fitness_blends_in_the_historic_best_collaborator():
-    algorithm = bare(plan_for("bccea", 400, bounds=[[0, 1]] * 2, parameters={"bias_duration": 0.5}))
+    algorithm = algorithm_of(plan_for("bccea", 400, bounds=[[0, 1]] * 2, parameters={"bias_duration": 0.5}))
     sample = turn(algorithm)
     solutions = turn(algorithm).reshape(50, 5, 2)
     scores = (solutions**2).sum(axis=2)
@@ -134,7 +135,9 @@ def test_the_biased_fitness_blends_in_the_historic_best_collaborator():
 
 def test_sansde_learns_a_high_crossover_rate_where_variables_interact():
     rotation = stats.ortho_group.rvs(10, random_state=1) * np.logspace(0, 2, 10)
-    algorithm = bare(plan_for("ccde", 10**6, bounds=[[0, 1]] * 10, parameters={"groups": [list(range(10))]}))
+    algorithm = algorithm_of(
+        plan_for("ccde", 10**6, bounds=[[0, 1]] * 10, parameters={"groups": [list(range(10))]})
+    )
     for _ in range(500):
         turn(algorithm, lambda x: sphere(x @ rotation))
     members = algorithm.state.subpopulations[0]

@@ -53,10 +53,6 @@ def drive(plan, objective, violation=None):
     return run, np.concatenate(generations)
 
 
-def bare(plan):
-    return plan.algorithm(plan.problem, plan.parameters, np.random.default_rng(1))
-
-
 def unaided(plan, **changes):
     """Each generation of the bare algorithm on a bowl outside the box, and the algorithm."""
     problem, done = dataclasses.replace(plan.problem, **changes), 0

@@ -12,7 +12,8 @@ from nioa.algorithms.coevolution.skeleton import HistoricBest
 from nioa.common.errors import InvalidInput
 from nioa.search.plan import make_plan
 from nioa.search.run import Run
-from tests.algorithms.test_contract import bare, plan_for
+from tests.algorithms.driving import algorithm_of
+from tests.algorithms.test_contract import plan_for
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -95,7 +96,11 @@ def test_the_better_of_two_close_children_takes_what_lies_in_its_space():
 
 def test_forks_send_optima_and_recycle_every_individual():
     radii = {"min_radius": 0.04, "max_radius": 0.06}
-    algorithm, forks, recycled = bare(plan_for("mccea", 10**6, bounds=[[0, 1]] * 2, parameters=radii)), 0, 0
+    algorithm, forks, recycled = (
+        algorithm_of(plan_for("mccea", 10**6, bounds=[[0, 1]] * 2, parameters=radii)),
+        0,
+        0,
+    )
     algorithm.tell(sample := algorithm.ask(), ripples(sample))
     for number in range(200):
         members = algorithm.state.subpopulations[number % 2]

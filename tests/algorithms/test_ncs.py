@@ -12,7 +12,8 @@ from nioa.algorithms.trajectory.annealing import metropolis
 from nioa.algorithms.trajectory.gaussian import adapt_steps
 from nioa.algorithms.trajectory.ncs import correlations, select
 from nioa.common.errors import InvalidInput
-from tests.algorithms.test_contract import TROUBLE, bare, bowl, drive, plan_for, sphere
+from tests.algorithms.driving import algorithm_of
+from tests.algorithms.test_contract import TROUBLE, bowl, drive, plan_for, sphere
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -22,7 +23,7 @@ def stream():
 
 
 def started(name, budget=10_000, **fields):
-    algorithm = bare(plan_for(name, budget, **fields))
+    algorithm = algorithm_of(plan_for(name, budget, **fields))
     points = algorithm.ask()
     algorithm.tell(points, sphere(points))
     return algorithm
