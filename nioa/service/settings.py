@@ -18,6 +18,8 @@ ESCAPE_THE_PASSWORD = (
 )
 # Celery takes any other spelling for "none".
 _CERTIFICATE_CHECKS = ("required", "optional", "none", "CERT_REQUIRED", "CERT_OPTIONAL", "CERT_NONE")
+# In any other option, an @ is the true end of a password such as `a@b?c=d`.
+_MAY_HOLD_AN_AT = re.compile(r"(^|&)(ssl_\w+|userid|password)=[^&]*")
 
 
 class Settings(BaseSettings):
@@ -91,7 +93,7 @@ def _check_redis_address(url: str) -> None:
     except ValueError:
         raise ValueError(ESCAPE_THE_PASSWORD) from None
     options = parse_qs(parts.query)
-    if ";" in url or "@" in parts.path + parts.fragment + parts.query.partition("=")[0]:
+    if ";" in url or "@" in parts.path + parts.fragment + _MAY_HOLD_AN_AT.sub("", parts.query):
         raise ValueError(ESCAPE_THE_PASSWORD)
     try:
         _ = parts.port

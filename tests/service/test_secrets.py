@@ -97,7 +97,17 @@ def test_a_download_under_way_is_cut_short(local):
         local.http.get("/v1/download")
 
 
-@pytest.mark.parametrize("mark", ["@", "/", "@/", "/@", "?", "@?", "#", ";", "[", ":", "@:", "%40"])
+MARKS = ["@", "/", "@/", "/@", "?", "@?", "#", ";", "[", ":", "@:", "%40"]
+OPTION_LIKE = [
+    "@SECRET?SECRET=",
+    "@SECRET/SECRET?SECRET=",
+    "@SECRET:1?SECRET=1&SECRET=",
+    "@SECRET?=",
+    "&SECRET=",
+]
+
+
+@pytest.mark.parametrize("mark", MARKS + OPTION_LIKE)
 @pytest.mark.parametrize(
     ("variable", "url"),
     [
@@ -120,3 +130,12 @@ def test_a_password_is_read_whole_or_refused_and_never_shown(monkeypatch, variab
         shown = "".join(traceback.format_exception(error, limit=0))
         assert error.field == variable and "%40" in shown and mark != "%40"
     assert "secret" not in shown.lower()
+
+
+def test_an_option_may_hold_an_at():
+    settings = Settings(
+        database_url="postgresql://nioa:SECRET@127.0.0.1:1/nioa?sslrootcert=/home/ada@lab/ca.pem",
+        broker_url="rediss://:SECRET@127.0.0.1:1/0?ssl_ca_certs=/home/ada@lab/ca.pem",
+    )
+    with contextlib.closing(Database(settings)) as database:
+        assert database.location == "postgresql+psycopg://nioa:***@127.0.0.1:1/nioa"

@@ -5,8 +5,10 @@ from typing import Any
 from sqlalchemy import URL, Engine, create_engine, event
 
 from nioa.common.errors import InvalidInput
+from nioa.service.settings import ESCAPE_THE_PASSWORD
 
 _DEFAULTS = {"connect_timeout": 3, "keepalives_idle": 10, "tcp_user_timeout": 15_000}
+_NOT_FOR_LIBPQ = {"autocommit", "conninfo", "plugin"}
 
 
 def opening(lock_seconds: int) -> str:
@@ -22,6 +24,7 @@ def opening(lock_seconds: int) -> str:
 
 
 def make_engine(url: URL, lock_seconds: int) -> Engine:
+    _check_options(url)
     arguments = {name: value for name, value in _DEFAULTS.items() if name not in url.query}
     engine = create_engine(
         url,
@@ -33,6 +36,17 @@ def make_engine(url: URL, lock_seconds: int) -> Engine:
     )
     event.listen(engine, "connect", _adapt)
     return engine
+
+
+def _check_options(url: URL) -> None:
+    """The driver would quote an unknown one, which can be the middle of a password such as `a@b?c=d`."""
+    from psycopg.pq import Conninfo  # Slow to load, and SQLite needs none of it.
+
+    known = {option.keyword.decode() for option in Conninfo.get_defaults()} | _NOT_FOR_LIBPQ
+    if not known.issuperset(url.query):
+        raise InvalidInput(
+            "NIOA_DATABASE_URL", f"has an option that PostgreSQL does not know, or {ESCAPE_THE_PASSWORD}"
+        )
 
 
 def _adapt(connection: Any, _record: Any) -> None:
