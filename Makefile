@@ -6,8 +6,9 @@ BIN := .venv/bin
 serve: .venv/installed
 	$(BIN)/nioa serve $(ARGS)
 
+# Two cores keep three workers going, since many tests wait for a lease or a timeout.
 test: .venv/installed-test
-	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+	$(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 lint: .venv/installed-test .venv/installed-lint
 	$(BIN)/ruff check .

@@ -144,6 +144,7 @@ class Deployment(Requests):
     def close(self):
         self.http.close()
         for process in self._processes:
+            process.kill()
             with contextlib.suppress(ProcessLookupError, PermissionError):
                 os.killpg(process.pid, signal.SIGKILL)
             process.wait()
@@ -159,6 +160,10 @@ class Deployment(Requests):
             process = subprocess.Popen(command, env=self.env, cwd=self.folder, process_group=0, **streams)
         self._processes.append(process)
         return process
+
+    def launch(self, *arguments):
+        """A `nioa` command that goes on running."""
+        return self.spawn([*self.command, *arguments])
 
     def log(self):
         return (self.folder / "log").read_text()
@@ -182,15 +187,12 @@ class Deployment(Requests):
         self.redis = self.spawn(["redis-server", *options])
 
     def start_celery(self, concurrency=None):
-        self.celery = self.spawn(
-            [*self.command, "worker", "--concurrency", str(concurrency or self.worker_count)]
-        )
+        self.celery = self.launch("worker", "--concurrency", str(concurrency or self.worker_count))
         return self.celery
 
     def start_api(self, port, workers=0):
         """One more API process on the same database."""
-        process = self.spawn([*self.command, "serve", "--port", str(port), "--workers", str(workers)])
-
+        process = self.launch("serve", "--port", str(port), "--workers", str(workers))
         eventually(lambda: process.poll() is not None or listens(port))
         assert process.poll() is None, self.log()
         return process

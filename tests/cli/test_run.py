@@ -8,7 +8,8 @@ import time
 import psutil
 import pytest
 
-from tests.deployment import Deployment, eventually, is_alive
+from tests.deployment import eventually, is_alive
+from tests.forking import Forked
 from tests.service.requests import external
 
 # Logs each start, crashes on part of the box, and answers as Fortran on Windows would.
@@ -42,7 +43,7 @@ def commands_of(folder, count):
 
 
 def test_a_crashing_program_across_a_server_restart_loses_nothing(tmp_path):
-    with Deployment(tmp_path, workers=0) as service:
+    with Forked(tmp_path, workers=0) as service:
         spec = spec_in(tmp_path, max_evaluations=120)
         run, id = start(service, spec, "--parallel", 4, "--", "sh", "-c", FLAKY, "sh", "{trial}", "{x0}")
         eventually(lambda: service.get(f"/v1/jobs/{id}")["evaluations"] > 10)

@@ -15,7 +15,8 @@ import pytest
 
 from nioa import InvalidInput
 from nioa.client import ApiError, Client, Undelivered, Unreachable
-from tests.deployment import Deployment, free_port
+from tests.deployment import free_port
+from tests.forking import Forked
 from tests.service.requests import BOX, builtin, external, sphere
 
 
@@ -93,7 +94,7 @@ def test_an_answer_lost_on_the_way_loses_no_point(client, monkeypatch):
 
 def test_a_result_that_cannot_be_told_is_saved_and_told_later(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    with Deployment(tmp_path, workers=0) as service:
+    with Forked(tmp_path, workers=0) as service:
         job = Client(service.url, patience=0.2).create_job(external())
         with pytest.raises(Undelivered, match=r"does not answer.*nioa tell") as raised:
             job.optimize(lambda x: service.server.kill() or time.sleep(0.2) or 4.5)

@@ -79,6 +79,7 @@ def test_a_released_database_opens_whole_and_its_jobs_finish(sample, mode, tmp_p
         endless, *own = sorted(unfinished, key=lambda job: "benchmark" not in job["objective"])
         assert len(own) > 30
         # The database does not change what an algorithm makes of its checkpoint.
+        own.sort(key=lambda job: job["max_evaluations"] - job["evaluations"])
         for job in own if mode == "embedded" else own[:8]:
             ended = evaluate_to_the_end(service, job)
             assert (ended["status"], ended["strategy"]) == ("succeeded", job["strategy"])

@@ -8,7 +8,8 @@ import httpx
 import yaml
 
 from tests.conftest import require
-from tests.deployment import Deployment, eventually, free_port
+from tests.deployment import eventually, free_port
+from tests.forking import Forked
 from tests.service.requests import builtin
 
 SERVICES = yaml.safe_load((Path(__file__).parents[2] / "docker-compose.yml").read_text())["services"]
@@ -25,7 +26,7 @@ def test_only_the_api_is_published_and_only_on_loopback():
 def test_its_commands_work_as_plain_processes(tmp_path):
     require("distributed")
     port = free_port()
-    with Deployment(tmp_path, "distributed", workers=0) as host:
+    with Forked(tmp_path, "distributed", workers=0) as host:
 
         def local(words):
             words = [re.sub(r"\b8000\b", str(port), word).replace("0.0.0.0", "127.0.0.1") for word in words]

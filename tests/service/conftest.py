@@ -6,7 +6,7 @@ from tests.deployment import new_postgres_database
 from tests.service.in_process import in_process
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def api(mode, tmp_path_factory):
     """A shared API with no workers, in the test's own process, on the database of each mode."""
     with (

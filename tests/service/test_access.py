@@ -6,7 +6,8 @@ import pytest
 from typer.testing import CliRunner
 
 from nioa.cli import app
-from tests.deployment import Deployment, free_port, new_postgres_database
+from tests.deployment import free_port, new_postgres_database
+from tests.forking import Forked
 from tests.service.in_process import in_process
 from tests.service.requests import assert_problem, external
 
@@ -82,7 +83,7 @@ def test_keys_close_the_server_and_keep_owners_apart(mode, tmp_path):
 
 def test_the_bootstrap_key_is_stored_hashed(tmp_path):
     key = "correct-horse-battery-staple"
-    with Deployment(tmp_path, workers=0, bootstrap_key=key) as service:
+    with Forked(tmp_path, workers=0, bootstrap_key=key) as service:
         assert service.http.get("/v1/jobs").status_code == 401 and service.get(
             "/v1/jobs", headers=bearer(key)
         )

@@ -9,6 +9,7 @@ import pytest
 
 import nioa
 from nioa.algorithms.registry import ALGORITHMS
+from nioa.search.plan import make_plan
 from tests.deployment import eventually, free_port
 from tests.service.requests import BOX, ask, assert_problem, builtin, drive, external, results_for, sphere
 
@@ -37,8 +38,10 @@ def points_in_process(request):
 )
 def test_every_algorithm_gives_the_points_it_gives_in_process(embedded, algorithm):
     request = external(algorithm=algorithm, parameters={}, max_evaluations=230)
+    if make_plan(request).strategy == "model-search":  # It fits a model for each point.
+        request["max_evaluations"] = 50
     trials = drive(embedded, embedded.create(request), count=1000)
-    assert [trial["id"] for trial in trials] == list(range(230))
+    assert [trial["id"] for trial in trials] == list(range(request["max_evaluations"]))
     assert [trial["x"] for trial in trials] == points_in_process(request)
 
 

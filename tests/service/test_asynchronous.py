@@ -11,7 +11,7 @@ from nioa.service.jobs.progress import write_checkpoint
 from nioa.service.jobs.submissions import JOBS, KEYLESS
 from nioa.service.trials import asking
 from nioa.service.trials.messages import Ask
-from tests.deployment import Deployment
+from tests.forking import Forked
 from tests.service.in_process import fail_first, in_process
 from tests.service.requests import ask, drive, external, results_for
 
@@ -57,7 +57,7 @@ def script(service, between=lambda: None):
 
 
 def test_the_same_requests_give_the_same_points_across_kills(tmp_path):
-    with in_process(tmp_path / "calm") as calm, Deployment(tmp_path, workers=0) as killed:
+    with in_process(tmp_path / "calm") as calm, Forked(tmp_path, workers=0) as killed:
         turns = iter(range(100))
         asked = script(killed, lambda: next(turns) in (8, 13) and killed.restart_server())
         assert len(asked) > 20 and asked == script(calm)

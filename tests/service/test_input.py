@@ -4,7 +4,8 @@ import resource
 import psutil
 import pytest
 
-from tests.deployment import Deployment, eventually
+from tests.deployment import eventually
+from tests.forking import Forked
 from tests.service.requests import ask, assert_problem, builtin, external
 
 
@@ -121,7 +122,7 @@ def test_unreadable_bodies(embedded, body, status, words):
 
 
 def test_limits_hold_under_a_memory_cap(tmp_path):
-    with Deployment(tmp_path, workers=0, max_unfinished_jobs=2, max_waiting_requests=1) as service:
+    with Forked(tmp_path, workers=0, max_unfinished_jobs=2, max_waiting_requests=1) as service:
         http, (job, other) = service.http, (service.create(external()) for _ in range(2))
         ask(service, job, 10)
         server = psutil.Process(service.server.pid)

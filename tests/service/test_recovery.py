@@ -12,7 +12,8 @@ import psutil
 import pytest
 
 from tests.conftest import require
-from tests.deployment import Deployment, eventually, is_alive
+from tests.deployment import eventually, is_alive
+from tests.forking import Forked
 from tests.service.requests import (
     ask,
     assert_problem,
@@ -41,7 +42,7 @@ def long_run():
 
 @pytest.fixture(scope="module")
 def fragile(mode, tmp_path_factory):
-    with Deployment(tmp_path_factory.mktemp(mode), mode, job_lease_seconds=2, max_attempts=3) as deployment:
+    with Forked(tmp_path_factory.mktemp(mode), mode, job_lease_seconds=2, max_attempts=3) as deployment:
         yield deployment
 
 
@@ -100,7 +101,7 @@ def test_progress_runs_ahead_of_a_large_checkpoint_and_never_goes_back(fragile):
 
 
 def test_time_running_out_in_a_crash_keeps_the_best_that_was_shown(tmp_path):
-    with Deployment(tmp_path, workers=1, job_lease_seconds=1) as service:
+    with Forked(tmp_path, workers=1, job_lease_seconds=1) as service:
         service.ended(service.create(LARGE | {"max_evaluations": 300}))
         job = service.create(LARGE | {"max_evaluations": 10**6, "max_seconds": 3})
         progress_beyond(service, job)
@@ -161,7 +162,7 @@ def test_everything_survives_killing_every_process(fragile):
 
 def test_stopping_hands_the_job_back_and_leaves_no_worker(mode, tmp_path):
     # The lease outlasts the test and one crash is fatal, so only a clean hand-back lets the job go on.
-    with Deployment(tmp_path, mode, workers=1, job_lease_seconds=3600, max_attempts=1) as service:
+    with Forked(tmp_path, mode, workers=1, job_lease_seconds=3600, max_attempts=1) as service:
         job = service.create(endless())
         ways = [(os.kill, signal.SIGTERM), (os.killpg, signal.SIGINT), (os.killpg, signal.SIGTERM)]
         for send, number in ways if service.celery else [*ways, (os.kill, signal.SIGKILL)]:
@@ -177,7 +178,7 @@ def test_stopping_hands_the_job_back_and_leaves_no_worker(mode, tmp_path):
 
 def test_jobs_wait_out_redis(tmp_path):
     require("distributed")
-    with Deployment(tmp_path, "distributed", workers=0) as service:
+    with Forked(tmp_path, "distributed", workers=0) as service:
         lost = service.create(builtin())
         assert service.get(f"{lost}?wait=1")["status"] == "queued", "the API ran a built-in job"
         service.redis.kill()

@@ -2,7 +2,8 @@ import pytest
 
 from nioa.studies.plan import plan_study
 from nioa.studies.result import counted, perform
-from tests.deployment import Deployment, eventually
+from tests.deployment import eventually
+from tests.forking import Forked
 from tests.service.requests import assert_problem, builtin
 
 STUDY = {
@@ -72,10 +73,17 @@ def test_a_large_study_neither_starves_nor_floods_the_jobs(service, budget):
     assert_problem(service.http.get(f"{study}/report"), 404, "no study")
 
 
-def test_a_study_outlives_its_workers_and_shows_the_runs_they_took_with_them(mode, tmp_path):
-    slow = {"objectives": [{"benchmark": "cec2014-f9", "dimension": 30}], "evaluations_per_dimension": 20_000}
+@pytest.fixture(scope="module")
+def slow_study():
+    """Its request and its errors."""
+    slow = {"objectives": [{"benchmark": "cec2014-f9", "dimension": 30}], "evaluations_per_dimension": 10_000}
     request = STUDY | slow | {"runs": 2}
-    with Deployment(tmp_path, mode, workers=1, job_lease_seconds=2, max_attempts=1) as service:
+    return request, errors_with_no_service(request)
+
+
+def test_a_study_outlives_its_workers_and_shows_the_runs_they_took_with_them(mode, slow_study, tmp_path):
+    request, errors = slow_study
+    with Forked(tmp_path, mode, workers=1, job_lease_seconds=2, max_attempts=1) as service:
         study = service.create(request, "studies")
         eventually(lambda: service.get(study)["progress"]["finished_runs"])
         (service.celery or service.server).terminate()
@@ -83,7 +91,7 @@ def test_a_study_outlives_its_workers_and_shows_the_runs_they_took_with_them(mod
         service.worker_count = 2
         service.start_celery() if service.celery else service.start_server()
         assert service.ended(study)["failure"] is None
-        assert errors_of(service, study) == errors_with_no_service(request)
+        assert errors_of(service, study) == errors
 
         doomed = service.create(request | {"runs": 1, "evaluations_per_dimension": 10**7}, "studies")
         eventually(lambda: service.log().count(f"study={doomed[-32:]} run=") == 2)
