@@ -71,7 +71,8 @@ def _archived(connection: Connection, job: Record, plan: Plan) -> tuple[list[Tri
 def _evaluation(id: int, x: list[float], result: dict[str, Any]) -> Trial:
     """A built-in job's, in the shape of a trial."""
     usual = {"status": "succeeded", "feasible": True, "known": False, "outside": False}
-    empty = dict.fromkeys(Trial.__annotations__) | {"constraints": [], "outputs": {}, "corrections": []}
+    empty: dict[str, Any] = dict.fromkeys(Trial.__annotations__)
+    empty |= {"constraints": [], "outputs": {}, "corrections": []}
     return cast(Trial, empty | usual | {"id": id, "x": x} | result)
 
 
