@@ -11,6 +11,7 @@ from nioa.common.checkpoint import pack, unpack
 from nioa.search.history import HistoryItem
 from nioa.service.jobs.views import Record
 from nioa.service.storage.rows import Rows
+from nioa.service.storage.statements import defer
 from nioa.service.storage.tables import checkpoints, fronts, history_chunks, jobs
 
 _JOBS = Rows(jobs)
@@ -19,6 +20,7 @@ _READ_CHECKPOINT = select(checkpoints.c.data).where(_OF_JOB)
 _REPLACE_CHECKPOINT = checkpoints.update().where(_OF_JOB)
 _READ_FRONT = select(fronts.c.data).where(fronts.c.job == bindparam("number"))
 _REPLACE_FRONT = fronts.update().where(fronts.c.job == bindparam("number"))
+_ADD_HISTORY = history_chunks.insert()
 _DROP_HISTORY_FROM = history_chunks.delete().where(
     history_chunks.c.job == bindparam("job"), history_chunks.c.first_evaluations >= bindparam("first")
 )
@@ -26,6 +28,11 @@ _DROP_HISTORY_FROM = history_chunks.delete().where(
 
 def update_job(connection: Connection, number: int, values: dict[str, Any]) -> Record:
     return _JOBS.update(connection, number, values)
+
+
+def advance_job(connection: Connection, job: Record, values: dict[str, Any]) -> Record:
+    """With no round trip. The job must be locked, and `job` its latest row."""
+    return _JOBS.advance(connection, job, values)
 
 
 def ending(
@@ -71,9 +78,9 @@ def append_history(connection: Connection, number: int, items: list[HistoryItem]
     if items:
         first = items[0]["evaluations"]
         # A commit whose acknowledgement was lost is repeated, with the same first item.
-        connection.execute(_DROP_HISTORY_FROM, {"job": number, "first": first})
+        defer(connection, _DROP_HISTORY_FROM, {"job": number, "first": first})
         chunk = {"job": number, "first_evaluations": first, "entries": to_json(items).decode()}
-        connection.execute(history_chunks.insert(), chunk)
+        defer(connection, _ADD_HISTORY, chunk)
 
 
 def read_history(connection: Connection, number: int) -> list[HistoryItem]:

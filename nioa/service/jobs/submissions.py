@@ -18,6 +18,7 @@ from nioa.service.jobs.views import UNFINISHED, Page, Record, T
 from nioa.service.settings import Settings
 from nioa.service.storage.database import Database
 from nioa.service.storage.rows import Rows
+from nioa.service.storage.statements import fetch
 from nioa.service.storage.tables import job_tags, jobs, studies, study_tags
 
 KEYLESS = ""
@@ -53,10 +54,10 @@ class Submissions:
 
     def find(self, connection: Connection, owner: str, id: str, *, lock: bool = False) -> Record:
         query = self._lock if lock else self._find
-        row = connection.execute(query, {"id": id, "owner": owner}).first() if _ID.fullmatch(id) else None
-        if row is None:
+        rows = fetch(connection, query, {"id": id, "owner": owner}) if _ID.fullmatch(id) else ()
+        if not rows:
             raise NotFound(f"id: there is no {self._noun} {quote(id)}; GET /v1/{self.table.name} lists yours")
-        return row
+        return rows[0]
 
     def add(
         self,

@@ -1,8 +1,9 @@
 """Connections and transactions, alike on SQLite and PostgreSQL."""
 
+import functools
 import re
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager
 
 from sqlalchemy import URL, Connection, exc, make_url
@@ -10,10 +11,9 @@ from sqlalchemy import URL, Connection, exc, make_url
 from nioa.common.errors import InvalidInput
 from nioa.service.errors import StorageUnavailable
 from nioa.service.settings import ESCAPE_THE_PASSWORD, Settings
-from nioa.service.storage import postgresql, sqlite
+from nioa.service.storage import sqlite
 
 _LOCK_SECONDS = 5
-_POSTGRESQL_OPENING = postgresql.opening(_LOCK_SECONDS)
 # A database that became read-only, as a full or demoted one does, raises InternalError.
 _OUTAGES = (exc.OperationalError, exc.InterfaceError, exc.InternalError, exc.TimeoutError)
 # The password would end at its first @, and the rest be shown as the host, name or an option.
@@ -26,20 +26,28 @@ class Database:
         self.is_sqlite = self.url.get_backend_name() == "sqlite"
         self.location = self.url.database if self.is_sqlite else str(self.url.set(query={}))
         """For messages: it holds no password."""
-        self.engine = (sqlite if self.is_sqlite else postgresql).make_engine(self.url, _LOCK_SECONDS)
+        self._connect: Callable[[], Connection]
+        if self.is_sqlite:
+            self.engine = sqlite.make_engine(self.url, _LOCK_SECONDS)
+            self._connect = self.engine.connect
+        else:
+            from nioa.service.storage import pipeline, postgresql  # Their driver is slow to import.
+
+            self.engine = postgresql.make_engine(self.url, _LOCK_SECONDS)
+            self._connect = functools.partial(pipeline.Pipeline, self.engine)
         # SQLite's own waiting sleeps for up to 100 ms at a time; this process's writers queue here instead.
         self._writer, self._large_writer = threading.Lock(), threading.Lock()
 
     def read(self) -> AbstractContextManager[Connection]:
         """Each statement sees what was committed before it."""
-        return self._transaction(None if self.is_sqlite else _POSTGRESQL_OPENING)
+        return self._transaction()
 
     def write(self, *, large: bool = False) -> AbstractContextManager[Connection]:
         """A transaction that is on disk when the block ends.
 
         On SQLite it excludes all other writers. Only one `large` one at a time joins their queue.
         """
-        return self._as_only_writer(large) if self.is_sqlite else self._transaction(_POSTGRESQL_OPENING)
+        return self._as_only_writer(large) if self.is_sqlite else self._transaction()
 
     def close(self) -> None:
         self.engine.dispose()
@@ -54,29 +62,18 @@ class Database:
             yield held.enter_context(self._transaction("BEGIN IMMEDIATE"))
 
     @contextmanager
-    def _transaction(self, opening: str | None) -> Iterator[Connection]:
+    def _transaction(self, opening: str | None = None) -> Iterator[Connection]:
         try:
-            with self.engine.connect() as connection:
+            with self._connect() as connection:
                 if opening:
-                    _begin(connection, opening)
+                    connection.exec_driver_sql(opening)
                 yield connection
-                connection.commit()  # After reading too: a rollback discards the prepared statements.
+                connection.commit()
         except exc.SQLAlchemyError as error:
             if isinstance(error, _OUTAGES) or getattr(error, "connection_invalidated", False):
                 cause = str(getattr(error, "orig", None) or "no connection is free").strip()
                 raise StorageUnavailable(cause.partition("\n")[0]) from error
             raise
-
-
-def _begin(connection: Connection, opening: str) -> None:
-    """Also finds out a connection that died in the pool, which saves a round trip to ping it."""
-    try:
-        connection.exec_driver_sql(opening)
-    except exc.DBAPIError as error:
-        if not error.connection_invalidated:
-            raise
-        connection.rollback()
-        connection.exec_driver_sql(opening)
 
 
 def _database_url(settings: Settings) -> URL:

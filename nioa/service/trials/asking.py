@@ -1,5 +1,6 @@
 """Handing out an external job's points under leases."""
 
+import functools
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -8,10 +9,11 @@ from sqlalchemy import Connection, bindparam, func
 
 from nioa.search.plan import Plan
 from nioa.service.jobs.lifecycle import lock_job
-from nioa.service.jobs.progress import update_job
+from nioa.service.jobs.progress import advance_job
 from nioa.service.jobs.submissions import Version, fingerprint, new_id, version_of
 from nioa.service.jobs.views import Record, timestamp
 from nioa.service.storage.database import Database
+from nioa.service.storage.statements import defer, fetch
 from nioa.service.storage.tables import trials
 from nioa.service.trials.messages import Ask
 from nioa.service.trials.receipts import find_receipt, keep_receipt
@@ -55,7 +57,7 @@ class Asking:
     losses: int = 0
     token: str = field(default_factory=new_id)
 
-    @property
+    @functools.cached_property
     def fingerprint(self) -> str:
         return fingerprint(self.request, exclude={"wait"})
 
@@ -81,7 +83,7 @@ def ask(
         now, count = time.time(), min(asking.request.count, page_size(plan))
         scope = {"number": job.number, "now": now}
         all_told = job.made == job.evaluations
-        free = [] if all_told else connection.execute(_FIRST_FREE, scope | {"count": count}).all()
+        free = [] if all_told else fetch(connection, _FIRST_FREE, scope | {"count": count})
         more = (
             min(count - len(free), plan.spec.max_evaluations - job.made)
             if plan.problem.asynchronous
@@ -103,7 +105,7 @@ def _store_or_give_up(connection: Connection, job: Record, asking: Asking, taken
         return job
     # A long step would lose to another process's short ones for ever. The turn lapses if this process dies.
     turn = {"lease_token": asking.token, "lease_expires_at": now + _SHORTEST_TURN_SECONDS + 2 * taken.seconds}
-    return update_job(connection, job.number, turn | {"steps": job.steps + 1})
+    return advance_job(connection, job, turn | {"steps": job.steps + 1})
 
 
 def _lease(
@@ -116,19 +118,20 @@ def _lease(
 ) -> Answer:
     request, now = asking.request, scope["now"]
     if not free:
-        expiry = connection.execute(_NEXT_EXPIRY, scope).scalar_one()
+        expiry = fetch(connection, _NEXT_EXPIRY, scope)[0][0]
         retry_after = round(min(max(expiry - now, 0.01), _RETRY_SECONDS), 2)
         return Answer(
             {"status": job.status, "retry_after": retry_after, "trials": []}, version_of(job), expiry
         )
     expiry, last = now + request.lease_seconds, free[-1].id
     lease = {"lease_expires_at": expiry, "lease_seconds": request.lease_seconds}
-    connection.execute(
+    defer(
+        connection,
         _LEASE_FREE,
         scope | lease | {"first": free[0].id, "last": last, "asked_at": now, "worker": request.worker},
     )
     if last >= job.handed_out:
-        update_job(connection, job.number, {"handed_out": last + 1})
+        advance_job(connection, job, {"handed_out": last + 1})
     if asking.key:
         keep_receipt(connection, job, asking.key, asking.fingerprint, [row.id for row in free], expiry)
     return _answer(job, plan, free, expiry)

@@ -16,6 +16,7 @@ from nioa.search.plan import Plan
 from nioa.service.errors import Conflict
 from nioa.service.jobs.views import Record, stored_plan
 from nioa.service.storage.database import Database
+from nioa.service.storage.statements import fetch
 from nioa.service.storage.tables import trials
 
 IDS_A_QUERY = 10_000
@@ -35,6 +36,7 @@ IN_SEQUENCE = (
 _MEASURES = IN_SEQUENCE.with_only_columns(
     *(trials.c[name] for name in ("id", "value", "other_values", "constraints", "known", "outside"))
 )
+_ONE = select(trials).where(OF_JOB, trials.c.id == bindparam("trial"))
 _BY_ID = select(trials).where(OF_JOB, trials.c.id.in_(bindparam("ids", expanding=True)))
 _ID_RANGE = select(trials).where(OF_JOB, trials.c.id >= bindparam("start"), trials.c.id < bindparam("end"))
 
@@ -68,6 +70,8 @@ def find_trials(connection: Connection, job: Record, ids: Sequence[int], field: 
     for position, id in enumerate(ids):
         if id >= job.handed_out:
             raise InvalidInput(field.format(position), f"trial {id} was never handed out; {ids_so_far(job)}")
+    if len(ids) == 1:
+        return {ids[0]: read_row(connection, job, ids[0])}
     return {
         row.id: row
         for start in range(0, len(ids), IDS_A_QUERY)
@@ -76,7 +80,8 @@ def find_trials(connection: Connection, job: Record, ids: Sequence[int], field: 
 
 
 def read_row(connection: Connection, job: Record, trial: int) -> Record:
-    return connection.execute(_BY_ID, {"number": job.number, "ids": [trial]}).one()
+    (row,) = fetch(connection, _ONE, {"number": job.number, "trial": trial})
+    return row
 
 
 def by_id(rows: Iterable[Record]) -> list[Record]:

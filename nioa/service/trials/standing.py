@@ -14,6 +14,7 @@ from nioa.common.arrays import Floats, Ints
 from nioa.problem.judging import Results, Standing
 from nioa.search.plan import Plan
 from nioa.service.jobs.progress import (
+    advance_job,
     append_history,
     drop_checkpoint,
     end_job,
@@ -87,7 +88,7 @@ def settle(connection: Connection, job: Record, tally: Tally, **changes: Any) ->
     if job.status == "running" and reason is None:
         # Asks that wait for the next generation are woken by this.
         woken = standing.evaluations == job.made
-        return update_job(connection, job.number, {"revision": job.revision + woken} | values)
+        return advance_job(connection, job, {"revision": job.revision + woken} | values)
     if job.status == "running" and reason is not None:
         logger.info("job=%s ended: %s", job.id, reason)
         return end_job(connection, job.number, values | ending(reason, *counts))

@@ -18,9 +18,10 @@ from nioa.search.history import HistoryItem
 from nioa.search.plan import Plan
 from nioa.search.screen import EXHAUSTED
 from nioa.service.errors import MACHINE_FAULTS, StorageUnavailable
-from nioa.service.jobs.progress import append_history, end_job, update_job, write_checkpoint
+from nioa.service.jobs.progress import advance_job, append_history, end_job, write_checkpoint
 from nioa.service.jobs.views import Record
 from nioa.service.storage.database import Database
+from nioa.service.storage.statements import defer, fetch
 from nioa.service.storage.tables import checkpoints, jobs, trials
 from nioa.service.trials.rows import (
     IDS_A_QUERY,
@@ -45,6 +46,7 @@ _CHECKPOINT = (
         jobs.c.number == bindparam("number"), jobs.c.steps == bindparam("steps"), jobs.c.status == "running"
     )
 )
+_ADD_TRIAL = trials.insert()
 _OUT = select_untold(trials.c.id, trials.c.point)
 _HELD = select(trials.c.fingerprint).where(
     OF_JOB, trials.c.fingerprint.in_(bindparam("marks", expanding=True))
@@ -110,14 +112,14 @@ def take_step(database: Database, due: Due) -> Taken:
 
 def _read_start(connection: Connection, job: Record, plan: Plan) -> _Start | None:
     scope = {"number": job.number, "steps": job.steps}
-    if (found := connection.execute(_CHECKPOINT, scope).first()) is None:
+    if not (found := fetch(connection, _CHECKPOINT, scope)):
         return None
-    waiting, checkpoint = recorded(job) - job.observed, found.data
+    waiting, checkpoint = recorded(job) - job.observed, found[0].data
     if waiting > page_size(plan) and waiting > 2 * _largest_generation(plan):
         checkpoint = None  # The record is read a page at a time.
     scope |= {"first": job.observed + 1, "last": recorded(job)}
-    results = connection.execute(IN_SEQUENCE, scope).all() if checkpoint and waiting else ()
-    out = connection.execute(_OUT, scope).all() if job.made > job.evaluations else ()
+    results = fetch(connection, IN_SEQUENCE, scope) if checkpoint and waiting else ()
+    out = fetch(connection, _OUT, scope) if job.made > job.evaluations else ()
     return _Start(checkpoint, by_id(results), by_id(out))
 
 
@@ -171,8 +173,10 @@ def store_step(connection: Connection, job: Record, due: Due, step: Step | str) 
         return end_job(connection, job.number, {"status": "failed", "failure": step})
     first = job.made + job.known_results
     columns = point_columns(step.points, never_again=due.plan.algorithm.asynchronous)
-    connection.execute(
-        trials.insert(), [{"job": job.number, "id": id} | row for id, row in enumerate(columns, first)]
+    defer(
+        connection,
+        _ADD_TRIAL,
+        *({"job": job.number, "id": id} | row for id, row in enumerate(columns, first)),
     )
     write_checkpoint(connection, job.number, step.checkpoint)
     append_history(connection, job.number, step.history)
@@ -182,4 +186,4 @@ def store_step(connection: Connection, job: Record, due: Due, step: Step | str) 
         "steps": job.steps + 1,
         "lease_token": None,
     }
-    return update_job(connection, job.number, advanced | step.columns)
+    return advance_job(connection, job, advanced | step.columns)

@@ -9,6 +9,7 @@ from nioa.service.errors import Conflict
 from nioa.service.jobs.lifecycle import lock_job
 from nioa.service.jobs.views import Record
 from nioa.service.storage.database import Database
+from nioa.service.storage.statements import defer
 from nioa.service.trials.messages import Result, Tell
 from nioa.service.trials.rows import (
     UPDATE_TRIAL,
@@ -36,7 +37,7 @@ def tell(database: Database, owner: str, id: str, request: Tell) -> Record:
             told | {"trial": trial, "sequence": sequence} | outcome_columns(outcome)
             for sequence, (trial, outcome) in enumerate(new, recorded(job) + 1)
         ]
-        connection.execute(UPDATE_TRIAL, rows)
+        defer(connection, UPDATE_TRIAL, *rows)
         tally, outcomes = Tally(plan, job), [outcome for _, outcome in new]
         tally.admit(results_of(plan, [found[trial] for trial, _ in new], outcomes))
         return settle(connection, job, tally)
