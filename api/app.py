@@ -12,6 +12,7 @@ from pydantic import TypeAdapter
 from starlette.concurrency import run_in_threadpool
 
 from api.access import Gate
+from api.commits import Commits
 from api.metrics import Metrics
 from api.middleware import Envelope
 from api.problems import MEDIA_TYPE, Problem, install_problem_handlers
@@ -48,7 +49,8 @@ def create_app(settings: Settings, database: Database, wake: Callable[[str, int]
         generate_unique_id_function=lambda route: route.name,
     )
     waiting = Waiting(database, settings.max_waiting_requests)
-    app.state.service = service = Service(settings, database, Gate(database, settings), waiting, wake)
+    service = Service(settings, database, Gate(database, settings), waiting, Commits(database), wake)
+    app.state.service = service
     app.state.metrics = Metrics(service)
     for module in (
         trials,

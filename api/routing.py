@@ -15,12 +15,14 @@ from starlette.concurrency import run_in_threadpool
 
 from api.access import Gate
 from api.bodies import parse_body, read_body
+from api.commits import Commits
 from api.computing import BODIES
 from api.waiting import Waiting, Watch
 from nioa.common.errors import InvalidInput, quote, suggest
 from nioa.common.validation import Text
 from nioa.problem.spec import MAX_SEED
 from nioa.service.errors import StorageUnavailable
+from nioa.service.jobs.changes import Change
 from nioa.service.jobs.submissions import Version, version_of
 from nioa.service.jobs.views import UNFINISHED, Record
 from nioa.service.settings import Settings
@@ -59,6 +61,7 @@ class Service:
     database: Database
     gate: Gate
     waiting: Waiting
+    commits: Commits
     wake: Callable[[str, int], None]
     """Tells the workers that an id has this many runs waiting. It neither blocks nor fails."""
 
@@ -74,6 +77,10 @@ class Call:
     ) -> Awaitable[T]:
         """An operation on the caller's own jobs or studies, off the event loop."""
         return run_in_threadpool(operation, self.service.database, self.owner, *args, **kwargs)
+
+    def change(self, id: str, change: Change[T]) -> Awaitable[T]:
+        """A change to one of the caller's jobs, which may share its commit."""
+        return self.service.commits.make(self.owner, id, change)
 
     async def check_key(self) -> None:
         """For a request that lasts: its secret may have been rotated or revoked since it began."""

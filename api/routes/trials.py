@@ -1,6 +1,7 @@
 """Ask and tell."""
 
 import asyncio
+import functools
 import time
 import weakref
 
@@ -17,19 +18,25 @@ from nioa.service.trials.views import Asked, Leases
 
 router = make_router("/jobs/{id}", "Ask and tell")
 
-# A job's asks queue here, not on threads, so this process takes one of its steps at a time.
+# Asks that need a step queue here, not on threads, so this process takes one of a job's steps at a time.
 _turns: weakref.WeakValueDictionary[tuple[str, str], asyncio.Lock] = weakref.WeakValueDictionary()
 _OTHER_PROCESS_SECONDS = 0.005
 
 
 async def _attempt(call: Call, id: str, request: Ask, key: str | None) -> asking.Answer:
     state = asking.Asking(request, key)
-    async with _turns.setdefault((call.owner, id), asyncio.Lock()):
-        outcome = await call.run(asking.ask, id, state)
+    outcome = await call.change(id, state.attempt)
+    if isinstance(outcome, asking.Answer):
+        return outcome
+    turn = _turns.setdefault((call.owner, id), asyncio.Lock())
+    outdated = turn.locked()
+    async with turn:
+        if outdated:
+            outcome = await call.change(id, state.attempt)
         while not isinstance(outcome, asking.Answer):
             if outcome is None:
                 await asyncio.sleep(_OTHER_PROCESS_SECONDS)
-                outcome = await call.run(asking.ask, id, state)
+                outcome = await call.change(id, state.attempt)
             else:
                 # Its storing too, so that only a few large writes are ever ahead of a tell.
                 outcome = await STEPS.run(
@@ -62,7 +69,7 @@ async def ask(call: Caller, id: str, body: Ask | None = None, key: IdempotencyKe
 @router.post("/tell", response_model=Job)
 async def tell(call: Caller, id: str, body: Tell) -> Response:
     """Record all of these results or none, in any order and grouping. A trial's first result stands."""
-    row = await call.run(telling.tell, id, body)
+    row = await call.change(id, functools.partial(telling.tell, body))
     call.service.waiting.announce(id, version_of(row))
     # Only the tell that gives the final answer waits for a model.
     return json_answer(job_view(row) if row.status == "running" else await current_view(call, row))

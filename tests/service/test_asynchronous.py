@@ -7,6 +7,7 @@ import pytest
 from sqlalchemy import event
 
 from nioa.search.run import Run
+from nioa.service.jobs.changes import commit_alone
 from nioa.service.jobs.progress import write_checkpoint
 from nioa.service.jobs.submissions import JOBS, KEYLESS
 from nioa.service.trials import asking
@@ -63,6 +64,10 @@ def test_the_same_requests_give_the_same_points_across_kills(tmp_path):
         assert len(asked) > 20 and asked == script(calm)
 
 
+def attempt(database, owner, id, state):
+    return commit_alone(database, owner, id, state.attempt)
+
+
 def test_two_processes_advance_one_search(api):
     """Each thread has its own turn, as each process does."""
     job = api.create(asynchronous(max_evaluations=60))
@@ -72,7 +77,7 @@ def test_two_processes_advance_one_search(api):
         outcome = None
         while not isinstance(outcome, asking.Answer):
             arguments = (api.database, KEYLESS, job[-32:], state)
-            outcome = asking.ask(*arguments) if outcome is None else asking.step_and_ask(*arguments, outcome)
+            outcome = attempt(*arguments) if outcome is None else asking.step_and_ask(*arguments, outcome)
         api.post(f"{job}/tell", results_for(outcome.body["trials"]))
         return outcome.body["trials"]
 
@@ -86,11 +91,11 @@ def test_an_ask_that_keeps_losing_gets_a_turn(api, monkeypatch):
     monkeypatch.setattr(asking, "_SHORTEST_TURN_SECONDS", 60)
     job = api.create(asynchronous())
     slow, quick = ((api.database, KEYLESS, job[-32:], asking.Asking(Ask(count=n), None)) for n in (9, 1))
-    due = asking.ask(*slow)
+    due = attempt(*slow)
     for _ in range(2):
         ask(api, job)
         due = asking.step_and_ask(*slow, due)
-    assert asking.ask(*quick) is None
+    assert attempt(*quick) is None
     assert len(asking.step_and_ask(*slow, due).body["trials"]) == 9 and len(ask(api, job)) == 1
 
 

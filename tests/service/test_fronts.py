@@ -86,7 +86,7 @@ def test_a_large_front_is_right_from_memory_from_its_copy_and_after_a_failed_tel
         if id % 9 == 0:
             fronts._in_memory.clear()
         if id == 1260:
-            fail_first(monkeypatch, standing, "update_job", OSError("lost"))
+            fail_first(monkeypatch, standing, "advance_job", OSError("lost"))
             assert (
                 server.http.post(f"{job}/tell", json={"results": [{"id": id, "values": [0] * 4}]}).status_code
                 == 503

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from sqlalchemy import Connection, bindparam, func
 
 from nioa.search.plan import Plan
-from nioa.service.jobs.lifecycle import lock_job
+from nioa.service.jobs.changes import commit_alone
 from nioa.service.jobs.progress import advance_job
 from nioa.service.jobs.submissions import Version, fingerprint, new_id, version_of
 from nioa.service.jobs.views import Record, timestamp
@@ -61,26 +61,19 @@ class Asking:
     def fingerprint(self) -> str:
         return fingerprint(self.request, exclude={"wait"})
 
-
-def step_and_ask(database: Database, owner: str, id: str, asking: Asking, due: Due) -> Answer | Due | None:
-    return ask(database, owner, id, asking, take_step(database, due))
-
-
-def ask(
-    database: Database, owner: str, id: str, asking: Asking, taken: Taken | None = None
-) -> Answer | Due | None:
-    """The answer; or the step that it needs; or None while it is another ask's turn to take one."""
-    with database.write(large=taken is not None) as connection:
-        job = lock_job(connection, owner, id)
+    def attempt(
+        self, connection: Connection, job: Record, taken: Taken | None = None
+    ) -> tuple[Record, Answer | Due | None]:
+        """A change that gives the answer; or the step that it needs; or None during another ask's turn."""
         plan = external_plan(job)
-        if asking.key and (receipt := find_receipt(connection, job, asking.key, asking.fingerprint)):
+        if self.key and (receipt := find_receipt(connection, job, self.key, self.fingerprint)):
             found = find_trials(connection, job, receipt[0], "")
-            return _answer(job, plan, [found[id] for id in receipt[0]], receipt[1])
+            return job, _answer(job, plan, [found[id] for id in receipt[0]], receipt[1])
         if taken is not None and job.status == "running":
-            job = _store_or_give_up(connection, job, asking, taken)
+            job = _store_or_give_up(connection, job, self, taken)
         if job.status != "running":
-            return _answer(job, plan, [], 0)
-        now, count = time.time(), min(asking.request.count, page_size(plan))
+            return job, _answer(job, plan, [], 0)
+        now, count = time.time(), min(self.request.count, page_size(plan))
         scope = {"number": job.number, "now": now}
         all_told = job.made == job.evaluations
         free = [] if all_told else fetch(connection, _FIRST_FREE, scope | {"count": count})
@@ -90,10 +83,15 @@ def ask(
             else None
         )
         if not (more or all_told):
-            return _lease(connection, job, plan, asking, free, scope)
-        if job.lease_token not in (None, asking.token) and job.lease_expires_at > now:
-            return None
-        return Due(job, plan, more)
+            return _lease(connection, job, plan, self, free, scope)
+        if job.lease_token not in (None, self.token) and job.lease_expires_at > now:
+            return job, None
+        return job, Due(job, plan, more)
+
+
+def step_and_ask(database: Database, owner: str, id: str, asking: Asking, due: Due) -> Answer | Due | None:
+    storing = functools.partial(asking.attempt, taken=take_step(database, due))
+    return commit_alone(database, owner, id, storing, large=True)
 
 
 def _store_or_give_up(connection: Connection, job: Record, asking: Asking, taken: Taken) -> Record:
@@ -115,12 +113,12 @@ def _lease(
     asking: Asking,
     free: Sequence[Record],
     scope: dict[str, float],
-) -> Answer:
+) -> tuple[Record, Answer]:
     request, now = asking.request, scope["now"]
     if not free:
         expiry = fetch(connection, _NEXT_EXPIRY, scope)[0][0]
         retry_after = round(min(max(expiry - now, 0.01), _RETRY_SECONDS), 2)
-        return Answer(
+        return job, Answer(
             {"status": job.status, "retry_after": retry_after, "trials": []}, version_of(job), expiry
         )
     expiry, last = now + request.lease_seconds, free[-1].id
@@ -131,10 +129,10 @@ def _lease(
         scope | lease | {"first": free[0].id, "last": last, "asked_at": now, "worker": request.worker},
     )
     if last >= job.handed_out:
-        advance_job(connection, job, {"handed_out": last + 1})
+        job = advance_job(connection, job, {"handed_out": last + 1})
     if asking.key:
         keep_receipt(connection, job, asking.key, asking.fingerprint, [row.id for row in free], expiry)
-    return _answer(job, plan, free, expiry)
+    return job, _answer(job, plan, free, expiry)
 
 
 def _answer(job: Record, plan: Plan, rows: Sequence[Record], expiry: float) -> Answer:

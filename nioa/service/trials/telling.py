@@ -2,13 +2,13 @@
 
 import time
 
+from sqlalchemy import Connection
+
 from nioa.common.errors import InvalidInput, quote
 from nioa.problem.results import Outcome, read_result
 from nioa.search.plan import Plan
 from nioa.service.errors import Conflict
-from nioa.service.jobs.lifecycle import lock_job
 from nioa.service.jobs.views import Record
-from nioa.service.storage.database import Database
 from nioa.service.storage.statements import defer
 from nioa.service.trials.messages import Result, Tell
 from nioa.service.trials.rows import (
@@ -23,24 +23,23 @@ from nioa.service.trials.rows import (
 from nioa.service.trials.standing import Tally, settle
 
 
-def tell(database: Database, owner: str, id: str, request: Tell) -> Record:
-    """Results of outstanding trials are kept even after the job has ended."""
-    with database.write() as connection:
-        job = lock_job(connection, owner, id)
-        plan = external_plan(job)
-        found = find_trials(connection, job, [result.id for result in request.results], "results[{}].id")
-        new = sorted(_new_outcomes(plan, found, request.results).items())
-        if not new:
-            return job
-        told = {"number": job.number, "told_at": time.time()}
-        rows = [
-            told | {"trial": trial, "sequence": sequence} | outcome_columns(outcome)
-            for sequence, (trial, outcome) in enumerate(new, recorded(job) + 1)
-        ]
-        defer(connection, UPDATE_TRIAL, *rows)
-        tally, outcomes = Tally(plan, job), [outcome for _, outcome in new]
-        tally.admit(results_of(plan, [found[trial] for trial, _ in new], outcomes))
-        return settle(connection, job, tally)
+def tell(request: Tell, connection: Connection, job: Record) -> tuple[Record, Record]:
+    """A change whose answer is the job. Results of outstanding trials are kept even after it has ended."""
+    plan = external_plan(job)
+    found = find_trials(connection, job, [result.id for result in request.results], "results[{}].id")
+    new = sorted(_new_outcomes(plan, found, request.results).items())
+    if not new:
+        return job, job
+    told = {"number": job.number, "told_at": time.time()}
+    rows = [
+        told | {"trial": trial, "sequence": sequence} | outcome_columns(outcome)
+        for sequence, (trial, outcome) in enumerate(new, recorded(job) + 1)
+    ]
+    defer(connection, UPDATE_TRIAL, *rows)
+    tally, outcomes = Tally(plan, job), [outcome for _, outcome in new]
+    tally.admit(results_of(plan, [found[trial] for trial, _ in new], outcomes))
+    job = settle(connection, job, tally)
+    return job, job
 
 
 def _new_outcomes(plan: Plan, found: dict[int, Record], results: list[Result]) -> dict[int, Outcome]:

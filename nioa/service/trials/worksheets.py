@@ -1,5 +1,6 @@
 """The worksheet of the trials that are out, and recording one that has been filled in."""
 
+import functools
 import re
 from typing import Literal
 
@@ -7,6 +8,7 @@ from typing_extensions import TypedDict
 
 from nioa.common.errors import InvalidInput
 from nioa.service.errors import Conflict
+from nioa.service.jobs.changes import commit_alone
 from nioa.service.jobs.lifecycle import read_job
 from nioa.service.jobs.views import Record, job_view
 from nioa.service.settings import Settings
@@ -56,7 +58,7 @@ def record_worksheet(
 ) -> Recorded:
     """If this is cut short, the same file does the rest and repeats nothing."""
     changes = _read(database, read_job(database, owner, id), data, allowed, decimal)
-    tell(database, owner, id, Tell.parse({"results": changes.tells}))
+    commit_alone(database, owner, id, functools.partial(tell, Tell.parse({"results": changes.tells})))
     for trial, correction in changes.corrections.items():
         correct(database, owner, id, trial, Placed.parse(correction))
     if changes.additions:
