@@ -23,7 +23,7 @@ from nioa.service.work import execution
 MODES = ("embedded", "distributed")
 STARTS = 30
 ROUNDS = 5
-STORING = ((Run, "_record"), (execution._Attempt, "_save"), (execution._Attempt, "_append_history"))
+STORING = ((Run, "_note_history"), (execution._Attempt, "_save"), (execution._Attempt, "_append_history"))
 JOBS = {
     "`jde`, f8 (the cheapest)": request_for("jde", "cec2014-f8"),
     "`jade`, f1": request_for("jade", "cec2014-f1"),
