@@ -19,9 +19,9 @@ from benchmarks.tables import print_table
 from nioa.studies.spec import ZERO_ERROR
 
 POPULATION = 100
-OURS = ("jde", "jade", "acos-jade")
+OURS = ("jde", "jade")
 # Each is a slower contestant's seconds over a faster one's.
-RATIOS = (("pygmo", "jde"), ("minionpy", "jade"), ("acos-jade", "jade"))
+RATIOS = (("pygmo", "jde"), ("minionpy", "jade"))
 
 
 def pygmo_jde(number, seed):
@@ -75,7 +75,7 @@ def measure(service, number, rounds):
 
 def report(seconds, errors):
     """Both map a function to each contestant's figure."""
-    names = ("pygmo", "jde", "minionpy", "jade", "acos-jade")
+    names = ("pygmo", "jde", "minionpy", "jade")
     table = {
         function: [*(row[name] for name in names), *(row[slower] / row[faster] for slower, faster in RATIOS)]
         for function, row in seconds.items()
