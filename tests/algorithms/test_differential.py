@@ -4,10 +4,12 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from nioa import minimize
 from nioa.algorithms import draws
 from nioa.algorithms.differential import ALGORITHMS, operators
 from nioa.algorithms.differential.success_rate import Populations
 from nioa.algorithms.repair import move
+from nioa.benchmarks import find_benchmark
 from tests.algorithms.driving import bare, extreme_settings, finish, plan_for, sphere
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -169,3 +171,25 @@ def test_l_srtde_replaces_its_oldest_parents_and_keeps_the_best_ever():
     assert won.tolist() == [True, False, True, False] and populations.success_rate == 0.5
     assert populations.pool[:, 0].tolist() == [10, 12, 2, 0, 1, 3, 12, 2]
     assert populations.memory[0] == pytest.approx((1 + (0.2**2 + 0.8**2) / (0.2 + 0.8)) / 2)
+
+
+@pytest.mark.parametrize("number", [1, 4, 9], ids=["elliptic", "Rosenbrock", "Rastrigin"])
+def test_l_srtde_descends_as_minionpys_does(number):
+    """By the median value of the points in each fifth of a run, which is steadier than the best."""
+    minionpy, function = pytest.importorskip("minionpy"), find_benchmark(f"cec2014-f{number}").instantiate(10)
+    bounds, budget, errors = [(-100, 100)] * 10, 10_000, []
+
+    def measure(points):
+        errors.extend((values := function.evaluate(np.array(points))) - function.optimum)
+        return values.tolist()
+
+    def course(run):
+        errors.clear()
+        run()
+        # minionpy leaves its last few evaluations unspent.
+        return np.log10(np.median(np.reshape(errors[:9500], (5, -1)), axis=1))
+
+    options, seeds = {"max_evaluations": budget, "vectorized": True}, range(1, 9)
+    ours = [course(lambda s=s: minimize(measure, bounds, "l-srtde", seed=s, **options)) for s in seeds]
+    theirs = [course(minionpy.LSRTDE(measure, bounds, maxevals=budget, seed=s).optimize) for s in seeds]
+    assert stats.ttest_ind(ours, theirs).pvalue.min() > 0.002
