@@ -106,6 +106,11 @@ class Cma:
         """The mean as a point of the box."""
         return fold(self.mean[np.newaxis])[0] if self.bounded else self.mean.copy()
 
+    @property
+    def width(self) -> float:
+        """The geometric mean of the standard deviations, which is small in a long, narrow valley too."""
+        return self.step * math.exp(np.log(self.lengths).mean())
+
     def reshape(self, covariance: Floats) -> None:
         """Give the samples this covariance."""
         self.step, self.covariance = math.sqrt(covariance.trace()), covariance / covariance.trace()

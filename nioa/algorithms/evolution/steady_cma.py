@@ -11,6 +11,7 @@ import numpy as np
 
 from nioa.algorithms.base import Observations, Problem
 from nioa.algorithms.evolution.cma import Cma, constants
+from nioa.algorithms.evolution.cooling import Cooling
 from nioa.algorithms.evolution.folding import fold, unfold
 from nioa.algorithms.evolution.lagrangian import Lagrangian
 from nioa.algorithms.evolution.planes import LARGEST, Planes
@@ -24,7 +25,7 @@ _MOVED, _PROBE = -1, -2
 _REPAIR_WEIGHT = 0.5
 _RESULTS_PER_SLOPE = 3
 _FARTHEST_PROBE = 10
-_CRAWLING_GAIN = 3
+_CRAWLING_GAIN, _CREEPING_GAIN, _LATER_DIGITS = 3, 100, 1e-4
 _DRIFT = 0.2
 _LEAST_DEVIATION_IN_LEVELS = 0.3
 
@@ -43,11 +44,14 @@ class SteadyCma:
     """With constraints, the samples and outputs of the last few updates."""
     probe: Floats | None = None
     """The best sample, moved onto the active constraints. Hardly any sample meets them all by chance."""
+    cooling: Cooling | None = None
     out: int = 0
     lowest: float = math.inf
     spread: float = math.inf
     noted: float = math.inf
     crawls: bool = False
+    creeps: bool = False
+    """It still gains, but slowly and only in the later digits."""
 
     @classmethod
     def start(cls, problem: Problem, cma: Cma) -> Self:
@@ -178,14 +182,18 @@ class SteadyCma:
             cma.mean = weights @ samples[merits.argsort(kind="stable")[: len(weights)]]
         if self.stretch is not None:
             self._keep_margin(problem)
+        if self.cooling:
+            self.size = self.cooling.advance(cma, len(notes))
+            self.cooling = None if self.cooling.finished else self.cooling
 
     def _note_progress(self, merits: Floats, n: int) -> None:
         """On a sharp ridge CMA-ES never converges, but its gains fall to what one generation spans."""
         ordered = sorted(merits.tolist())
         self.lowest, self.spread = ordered[0], ordered[len(ordered) // 2] - ordered[0]
-        if (self.rounds + 1) % round(100 + 100 * n**1.5 / self.size) == 0:
-            self.crawls = not abs(self.noted - self.lowest) >= _CRAWLING_GAIN * self.spread
-            self.noted = self.lowest
+        if not self.cooling and (self.rounds + 1) % round(100 + 100 * n**1.5 / self.size) == 0:
+            gain, self.noted = abs(self.noted - self.lowest), self.lowest
+            self.crawls = not gain >= _CRAWLING_GAIN * self.spread
+            self.creeps = gain < min(_CREEPING_GAIN * self.spread, _LATER_DIGITS * abs(self.lowest))
 
     def _keep_margin(self, problem: Problem) -> None:
         here = np.tile(self.cma.centre, (3, 1))
