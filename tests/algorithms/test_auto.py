@@ -70,7 +70,8 @@ def test_its_state_does_not_grow():
     while run.stop_reason is None:
         run.tell(bowl(run.ask()))
         sizes.append(len(run.save()))
-    assert max(sizes) < 20_000
+    # The largest holds a sweep's samples, about 6 kB a variable. The results themselves take 1.4 MB.
+    assert max(sizes) < 40_000
 
 
 @pytest.mark.parametrize(

@@ -7,8 +7,13 @@ import pytest
 from scipy.optimize import minimize as scipy_minimize
 
 from nioa import minimize
+from nioa.algorithms.base import Observations
+from nioa.algorithms.evolution.cma import Cma
+from nioa.algorithms.evolution.cooling import Cooling
 from nioa.algorithms.evolution.planes import Planes
+from nioa.algorithms.evolution.steady_cma import SteadyCma
 from nioa.algorithms.ledger import Ledger
+from nioa.benchmarks import find_benchmark
 from nioa.problem.judging import Results
 from nioa.problem.results import Outcome
 from nioa.search.plan import make_plan
@@ -191,3 +196,35 @@ def test_survives_constraints_of_any_size(unit):
     limits = [{"name": "far", "lower": 1e200}, {"name": "tight", "equals": 0.3, "tolerance": 1e-9}]
     result = solve(lambda x: (unit * sphere(x), unit * np.sin(3 * x)), 2, None, 400, constraints=limits)
     assert result.nfev == 400 and not result.success
+
+
+def test_cooling_brings_cma_es_down_among_peaks_that_keep_it_wide():
+    katsuura = find_benchmark("cec2014-f12").instantiate(10)
+    problem, errors = plan_for("cma-de", 10, 20_000).problem, []
+    for cooling in (None, Cooling(20_000, 200)):
+        search, rng = SteadyCma.start(problem, Cma.start(np.zeros(10), 0.4, 200)), np.random.default_rng(1)
+        search.cooling, spent = cooling, 0
+        while spent < 20_000:
+            vectors, notes = search.suggest(problem, rng, search.size, 0)
+            scores, spent = katsuura.evaluate(100 * vectors), spent + len(vectors)
+            search.observe(problem, rng, Observations(None, vectors, None, None, scores, None), notes)
+        errors.append(search.cma.best_score - katsuura.optimum)
+    assert errors[1] < 0.1 < 0.5 < errors[0] and search.size == 10 and search.cooling is None
+
+
+def test_hops_find_a_basin_that_lies_off_the_trend():
+    """The other legs alone find it in none of these runs."""
+
+    def well_on_a_slope(x):
+        return 1 + np.minimum(sphere(x + 0.3), 3 * sphere(x - 0.5) ** 0.25 - 0.2)
+
+    assert sum(solve(well_on_a_slope, 4, 0.99, 30_000, seed=seed).fun < 1 for seed in (1, 2, 3)) >= 2
+
+
+def test_a_search_that_only_adds_digits_makes_way_and_is_taken_up_again():
+    composition = find_benchmark("cec2014-f28").instantiate(10)
+    run, shelved = Run(plan_for("cma-de", 10, 100_000)), []
+    while run.stop_reason is None and shelved[-2:] != [True, False]:
+        run.tell(composition.evaluate(100 * run.ask()))
+        shelved.append(run._feed.algorithm.state.shelved is not None)
+    assert shelved[-2:] == [True, False] and run.history[-1]["stage"] >= 4
