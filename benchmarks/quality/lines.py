@@ -62,7 +62,9 @@ def bbob_groups(groups, dimensions, instance):
 
 SMALL_BBOB = {
     "tune": spread(suites.bbob, BBOB, (6, 3, 10, 4, 8, 3, 16), 11),
-    "report": spread(suites.bbob, BBOB, (3, 10, 5, 3, 20, 5, 8), 1),
+    "report": spread(suites.bbob, BBOB, (3, 10, 5, 3, 20, 5, 8), 1)
+    | spread(suites.bbob, BBOB, (6, 4, 8, 3, 10), 2)
+    | spread(suites.bbob, BBOB, (4, 8, 3, 6, 5), 3),
 }
 MIXINT = {
     "tune": spread(suites.mixint, BBOB, (10, 5, 10), 11),
