@@ -22,6 +22,8 @@ PARAMETERS: dict[tuple[str, str], dict[str, Any]] = {
     **{("acos", name): {"learner_phase": "pair", "population_size": 100} for name in ("tlbo", "acos-tlbo")},
     # The MAS paper states only its own population, but its rivals' sphere errors fit that size too.
     **{("mas", name): {"population_size": 30} for name in ("clpso", "fips", "fdr-pso")},
+    # With jDE's own 100, it takes twice the printed evaluations.
+    ("mas", "jde"): {"population_size": 50},
     # The usual CPSO code lowers inertia by generations, of which this budget allows it only a few hundred.
     ("mas", "cpso"): {"population_size": 30, "final_inertia": 0.9},
     # Table 3 forks off more individuals than the paper's largest child has, which is 20.
