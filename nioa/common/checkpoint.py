@@ -37,12 +37,12 @@ _field_types = functools.cache(get_type_hints)
 
 
 def from_tree(annotation: Any, tree: Any) -> Any:
-    """Rebuild dataclasses by their annotations. A field that a tree lacks takes its default."""
+    """Rebuild dataclasses by their annotations. A new field takes its default, a dropped one is left."""
     if tree is None:
         return None
     if isinstance(annotation, type) and dataclasses.is_dataclass(annotation):
         types = _field_types(annotation)
-        return annotation(**{name: from_tree(types[name], value) for name, value in tree.items()})
+        return annotation(**{name: from_tree(types[name], tree[name]) for name in tree.keys() & types})
     origin = get_origin(annotation)
     if origin is list:
         return [from_tree(get_args(annotation)[0], item) for item in tree]
