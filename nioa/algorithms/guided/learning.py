@@ -10,6 +10,9 @@ from nioa.algorithms.models.encoding import Encoding
 from nioa.algorithms.models.kernel import Hyperparameters
 from nioa.common.arrays import Floats, Ints
 
+_STRETCH = 0.3
+"""Under the root's 0.5: a region as thin as the models suggest would never show them to be wrong."""
+
 
 @dataclass
 class Learning:
@@ -30,7 +33,7 @@ class Learning:
             self.metric = roots / np.exp(np.log(roots).mean())
         else:
             squares, axes = np.linalg.eigh(matrix)
-            roots = np.sqrt(np.maximum(squares, 1e-12 * squares[-1]))
+            roots = np.maximum(squares, 1e-12 * squares[-1]) ** _STRETCH
             self.metric = axes * (roots / np.exp(np.log(roots).mean()))
 
     def whiten(self, offsets: Floats) -> Floats:

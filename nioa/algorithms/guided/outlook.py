@@ -13,6 +13,7 @@ from nioa.algorithms.models.failures import Hazard
 from nioa.algorithms.models.process import Process
 from nioa.algorithms.models.warping import Warp
 from nioa.common.arrays import Bools, Floats, Ints
+from nioa.problem.scoring import INFEASIBLE
 
 _LEARNING_NUMBERS = 6000
 """A fit takes as many steps as matrices of this many numbers allow, since small ones are cheap."""
@@ -21,6 +22,7 @@ _FIRST_PRICE = 10.0
 _RIVALS = 80
 _LEAST_HOPE = 2e-3
 _SURE = 1.5
+_DOUBT = 30.0
 
 
 @dataclass
@@ -38,6 +40,14 @@ class Merit:
 
     def __call__(self, outputs: Floats) -> Floats:
         return self.of_warped(self.warp(outputs))
+
+
+def _doubts(outputs: Floats) -> Floats:
+    """A model's error grows with the objective's height, so that high results would swamp the rest."""
+    doubts, heights = np.zeros(outputs.shape), outputs[:, 0].clip(-INFEASIBLE, INFEASIBLE)
+    heights -= heights.min()
+    doubts[:, 0] = _DOUBT * (heights / (heights.std() or 1.0)) ** 3
+    return doubts
 
 
 class Outlook:
@@ -65,6 +75,7 @@ class Outlook:
             learning.outputs,
             steps=min(max(_LEARNING_NUMBERS // len(rows) ** 2, 1), _MOST_STEPS),
             levels=np.where(np.isfinite(upper), upper, lower),
+            doubts=None if problem.noisy else _doubts(archive.outputs[rows]),
         )
         self.lower, self.upper = self.process.warp(np.array([lower, upper]))
         self.hazard, self._pending = None, archive.vectors[:0]

@@ -1,7 +1,7 @@
 """The covariance of the Gaussian processes, and how its hyperparameters learn.
 
 It sums a plane, a bowl, a separable and a full quadratic, a Matern 5/2 term, noise, and noise that grows
-away from the origin. So it is exact on a quadratic, local on a rough landscape and smooth under noise.
+with a result's remoteness. So it is exact on a quadratic, local on a rough landscape and smooth under noise.
 Every array has the outputs on its first axis.
 """
 
@@ -20,7 +20,7 @@ _WEIGHT_PRIOR = 0.3
 _PLANE_LEAD = 0.5
 _NOISE_PRIOR = 1.0
 _RATE_PRIOR = 1.0
-_SCALE_PRIOR = 2.0
+_SCALE_PRIOR = 4.0
 _SHAPE_PRIOR = 5.0
 _SHAPE_RATE = 0.05
 _LONGEST_SHAPE_STEP = 0.3
@@ -117,7 +117,7 @@ class Covariance:
         self.matrix += products * (w[PLANE] + w[QUADRATIC] * products)
         self.matrix += w[MATERN] * self._matern + 1.0
 
-    def gradients(self, pull: Floats) -> tuple[Floats, Floats, Floats]:
+    def gradients(self, pull: Floats, doubts: Floats) -> tuple[Floats, Floats, Floats]:
         """Of half the sum of `pull` times the known sites' noisy matrix.
 
         By the logs of the weights, by the shaped sites, and by the axial ones where they enter directly.
@@ -134,7 +134,7 @@ class Covariance:
             _inner(by_products, self._products),
             _inner(pull, self._matern),
             diagonal.sum(axis=1),
-            np.vecdot(diagonal, squares**3),
+            np.vecdot(diagonal, squares**3 + doubts),
             -_inner(by_slopes, self._squares) * self._weights[:, MATERN] / self._weights[:, RATE] / 3,
         ]
         steepness = w[MATERN] * w[RATE] ** 2 / 3
@@ -154,8 +154,11 @@ def variances(weights: Floats, at: Sites) -> Floats:
     return 1.0 + w[MATERN] + trend + w[SEPARABLE] * np.vecdot(at.axial**2, at.axial**2)
 
 
-def noises(weights: Floats, at: Sites) -> Floats:
-    return weights[:, NOISE, np.newaxis] + weights[:, REMOTE, np.newaxis] * at.squares**3
+def noises(weights: Floats, at: Sites, doubts: Floats) -> Floats:
+    """`doubts` add to the remoteness of the first sites, which are those with results."""
+    remoteness = at.squares**3
+    remoteness[:, : doubts.shape[1]] += doubts
+    return weights[:, NOISE, np.newaxis] + weights[:, REMOTE, np.newaxis] * remoteness
 
 
 def _inner(first: Floats, second: Floats) -> Floats:

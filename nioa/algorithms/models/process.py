@@ -20,7 +20,8 @@ class Process:
     """Fits itself to finite `outputs`, a column each, and moves `hyperparameters` by `steps` as it does.
 
     It is most exact near `origin`. `levels` has a limit of each output or NaN, and `straight` forbids
-    warping. All that it returns is in the scale of `warp`, with a column for each output.
+    warping. A result counts for less where its entry in `doubts`, shaped like `outputs`, is large.
+    All that it returns is in the scale of `warp`, with a column for each output.
     """
 
     def __init__(
@@ -34,6 +35,7 @@ class Process:
         steps: int = 1,
         levels: Floats | None = None,
         straight: bool = False,
+        doubts: Floats | None = None,
     ) -> None:
         self.encoding, self._origin = encoding, encoding.features(origin[np.newaxis])[0]
         self._bent = len(encoding.positive) > 0
@@ -42,6 +44,7 @@ class Process:
             outputs, np.full(outputs.shape[1], np.nan) if levels is None else levels, straight=straight
         )
         offsets = self._offsets(vectors)
+        self._doubts = (np.zeros(outputs.shape) if doubts is None else doubts).T
         if outputs.size * len(outputs) < _NUMBERS_AT_ONCE:
             steps = max(steps, _FIRST_STEPS - hyperparameters.steps)
         self.lawful, self._laws = find_laws(*offsets, outputs)
@@ -86,7 +89,8 @@ class Process:
             self._shapes = self._shapes * (axial_unit / unit)
         self._known = known = Sites(axial / axial_unit, shaped / unit, squares / unit[..., 0] ** 2)
         covariance = Covariance(self._weights, known, known)
-        self._whitening, self._noises = _whiten(covariance.matrix, kernel.noises(self._weights, known))
+        noises = kernel.noises(self._weights, known, self._doubts)
+        self._whitening, self._noises = _whiten(covariance.matrix, noises)
         whitened = warps.values @ self._whitening.swapaxes(1, 2)
         variances = np.maximum(np.vecdot(whitened, whitened) / squares.shape[1], 1e-30)
         self._losses = np.log(variances) / 2 - warps.log_slopes
@@ -106,7 +110,7 @@ class Process:
         pull = scaled[..., np.newaxis] * scaled[:, np.newaxis]
         pull -= self._whitening.swapaxes(1, 2) @ self._whitening
         pull[self.lawful] = 0.0
-        by_weight, by_shaped, by_axial = covariance.gradients(pull)
+        by_weight, by_shaped, by_axial = covariance.gradients(pull, self._doubts)
         by_axial += by_shaped if self._shapes is None else by_shaped @ self._shapes
         by_bend = (
             np.zeros(len(pull)) if bends is None else np.vecdot((by_axial * bends).sum(axis=1), self._scales)
@@ -127,7 +131,7 @@ class Process:
             )
             self._informed = sites = Sites(*(np.concatenate(pair, axis=1) for pair in more))
             matrix = Covariance(self._weights, sites, sites).matrix
-            self._whitening = _whiten(matrix, kernel.noises(self._weights, sites))[0]
+            self._whitening = _whiten(matrix, kernel.noises(self._weights, sites, self._doubts))[0]
 
     def predict(self, vectors: Floats) -> tuple[Floats, Floats]:
         """The means, and the standard deviations without the noise."""
