@@ -13,7 +13,7 @@ from nioa.algorithms.guided.trust import FIRST_RADIUS, Step, Trust
 from nioa.algorithms.models.failures import are_failures
 from nioa.common.arrays import Floats, Ints
 
-_WIDE_SHARE = 0.4
+_WIDE_SHARE = 0.55
 _ENDGAME = 0.2
 _LAST = 3
 """The last few points take no risk for the sake of learning."""
@@ -27,20 +27,22 @@ _NEAR_KNOWN, _NEAR_PENDING = 1e-3, 0.2
 _WIDE_PATIENCE = (20, 4)
 """So many misses, and so many more for each variable, would bring the wide share to nothing."""
 _LEAST_WIDE_SHARE = 0.12
-_SURVEY_NEED = 10
-"""Evaluations left for each variable."""
-_SURVEY_RADIUS = 0.7
-_SURVEY_PACE = 0.06
-_THIN = 0.2
+_LEISURE = 0.09
+"""Misses that halve the radius, for each evaluation to spare."""
+_MOST_LEISURE = 5
+_FIRST_NEED, _LATER_NEED = 8, 40
+"""Evaluations for each variable that are not to spare. Later searches are quick, to try many peaks."""
+_HOP_SHARE = 0.3
+_HOP_RADIUS = 0.04
+_HOP_MISSES = 2
 _ELSEWHERE = 0.15
+_TUNED = 0.1
 _LEAST_FIRST_RADIUS = 1e-6
 
 
 @dataclass
 class Course:
     trust: Trust | None = None
-    paused: Trust | None = None
-    """The search that a survey has interrupted."""
     searches: int = 0
     wide_misses: int = 0
     """Points from the wide models since one of them was the best."""
@@ -60,8 +62,7 @@ class Course:
             if standings[row] < best and not (archive.explored[row] or failed[row]):
                 trust.review(archive, row, None, False)
                 self.wide_misses = 0
-        live = [search for search in (trust, self.paused) if search]
-        archive.prune([search.centre for search in live] + [search.anchor for search in live])
+        archive.prune([trust.centre, trust.anchor] if trust else [])
 
     def suggest(self, scene: Scene, ids: Ints) -> Floats:
         """Points for the first one or few of the trials, or none if the models find no new one."""
@@ -69,7 +70,10 @@ class Course:
             self.trust = trust
             scene.forget()
         trust.radius = max(trust.radius, scene.variation.resolution)
+        trust.leisure = self._leisure(scene)
         stuck = trust.misses or scene.stepped or trust.steps
+        if stuck and self._hops(scene, trust) and len(vectors := Moves(scene, None).hop()):
+            return vectors
         if not (stuck and self._looks_wide(scene)):
             if len(vectors := self._locally(scene, trust, ids)):
                 return vectors
@@ -78,13 +82,25 @@ class Course:
         self.wide_misses += len(vectors)
         return vectors
 
+    def _leisure(self, scene: Scene) -> float:
+        dimension, need = scene.problem.dimension, _FIRST_NEED if self.searches == 1 else _LATER_NEED
+        spare = max(scene.left - need * dimension, 0) * _has_reals(scene)
+        return min(_LEISURE * spare, _MOST_LEISURE * dimension)
+
+    def _hops(self, scene: Scene, trust: Trust) -> bool:
+        settled = self.searches > 1 or (
+            trust.radius < _HOP_RADIUS * scene.size and trust.misses > _HOP_MISSES
+        )
+        has_time = scene.left > _ENDGAME * scene.problem.budget
+        return settled and has_time and _has_reals(scene) and scene.rng.random() < _HOP_SHARE
+
     def _looks_wide(self, scene: Scene) -> bool:
         patience = _WIDE_PATIENCE[0] + _WIDE_PATIENCE[1] * scene.problem.dimension
         share = max(_WIDE_SHARE * (1 - self.wide_misses / patience), _LEAST_WIDE_SHARE)
         return scene.left > _ENDGAME * scene.problem.budget and scene.rng.random() < share
 
     def _locally(self, scene: Scene, trust: Trust, ids: Ints) -> Floats:
-        moves, vectors = Moves(scene, trust.centre, _THIN * trust.radius * trust.is_survey), scene.pending[:0]
+        moves, vectors = Moves(scene, trust.centre), scene.pending[:0]
         probing = trust.misses % _PROBE_EVERY == _PROBE_EVERY - 1 and len(ids) == 1 and not trust.steps
         if not scene.stepped and (not probing or scene.left <= _LAST):
             scene.stepped, vectors = True, self._greedily(scene, trust, moves)
@@ -119,36 +135,17 @@ class Course:
         return vectors[:0] if is_short and not last and not outlook.is_sure_of(vectors[0]) else vectors
 
     def _steer(self, scene: Scene) -> Trust:
-        """The search to go on with. The first that crawls, or ends, at a new best makes way for a survey."""
-        trust, dimension = self.trust, scene.problem.dimension
-        if trust is None:
+        """The search to go on with."""
+        if self.trust is None:
             return self._begin(scene, int(scene.standings.argmin()), _radius_from_record(scene))
-        ended, best = trust.has_ended(dimension), int(scene.standings.argmin())
-        if trust.is_survey:
-            return self._after_survey(scene, trust) if ended or trust.is_fine(dimension) else trust
-        is_new = trust.anchor == scene.archive.ids[best] and not trust.surveyed and _has_reals(scene)
-        if is_new and (ended or trust.crawls(dimension)) and scene.left > _SURVEY_NEED * dimension:
-            trust.surveyed, trust.steps, self.paused = True, [], trust
-            survey = self._begin(scene, best, _SURVEY_RADIUS * FIRST_RADIUS * scene.size)
-            survey.survey_pace = max(_SURVEY_PACE * scene.left, 2.0)
-            return survey
-        return self._after_search(scene) if ended else trust
-
-    def _after_survey(self, scene: Scene, survey: Trust) -> Trust:
-        paused, self.paused = self.paused, None
-        assert paused is not None
-        if survey.anchor != paused.anchor:
-            scene.knowledge.local = Learning.start(scene.problem, scene.encoding)
-            return self._begin(scene, scene.archive.row(survey.anchor), survey.radius)
-        return self._after_search(scene) if paused.has_ended(scene.problem.dimension) else paused
+        return self._after_search(scene) if self.trust.has_ended(scene.problem.dimension) else self.trust
 
     def _after_search(self, scene: Scene) -> Trust:
         """From the best result if it has had no second try; else from the best far from any tried."""
         archive, row, radius = scene.archive, int(scene.standings.argmin()), FIRST_RADIUS * scene.size
         if archive.ids[row] != self.revisited and (_has_reals(scene) or not archive.explored[row]):
-            self.revisited, trust = int(archive.ids[row]), self._begin(scene, row, radius / 4)
-            trust.surveyed = True
-            return trust
+            self.revisited = int(archive.ids[row])
+            return self._begin(scene, row, radius / 4)
         gaps = scene.variation.gaps(archive.vectors, archive.vectors[archive.explored])
         gaps[np.isinf(scene.standings)] = -1.0
         far = gaps >= min(_ELSEWHERE * scene.size, gaps.max())
@@ -170,6 +167,7 @@ def _radius_from_record(scene: Scene) -> float:
     """In a record, the crowd around the best result shows how far its search had come."""
     vectors, dimension, widest = scene.archive.vectors, scene.problem.dimension, FIRST_RADIUS * scene.size
     if len(vectors) <= 2 * dimension + 2:
-        return widest
+        # A centre that beats both its neighbours on every axis is a design that someone has already tuned.
+        return widest * (_TUNED if len(vectors) > 2 * dimension and scene.standings.argmin() == 0 else 1.0)
     distances = np.sort(np.linalg.norm(vectors - vectors[scene.standings.argmin()], axis=1))
     return min(max(2 * float(distances[dimension]), _LEAST_FIRST_RADIUS), widest)

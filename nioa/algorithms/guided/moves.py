@@ -17,7 +17,7 @@ _AT_ONCE, _BUILTIN_AT_ONCE = 5, 7
 """Points taken from one set of candidates, before the models are told to expect them."""
 _CROWDING = 0.6
 _CAUTION = 0.6
-_BOLDNESS = 4.0
+_BOLDNESS = 3.0
 """Probes take the deviations for so much larger: a local model is too sure of itself."""
 _NOISY_BOLDNESS = 3.0
 _SAME = 1e-9
@@ -25,6 +25,8 @@ _SAME = 1e-9
 _PROBE = (0.4, 1.2)
 _NEAREST_PROBE = 0.15
 _WIDE = (0.03, 0.6)
+_HOP = (0.04, 0.5)
+"""Along one axis, on which the box is 2 long."""
 _LEARN = (0.5, 5.0)
 _KNOWLEDGE_SHARE = 0.5
 _RISK = 0.1
@@ -35,8 +37,8 @@ Worth = Callable[[Floats], Floats]
 class Moves:
     """Around a trial, or else over the whole box. Those that take a count give at most so many rows."""
 
-    def __init__(self, scene: Scene, centre: int | None, apart: float = 0.0) -> None:
-        self.outlook, self._scene, self._variation = scene.outlook(centre, apart), scene, scene.variation
+    def __init__(self, scene: Scene, centre: int | None) -> None:
+        self.outlook, self._scene, self._variation = scene.outlook(centre), scene, scene.variation
         self._real = ~scene.variation.discrete
         self._every = np.ones_like(self._real)
 
@@ -119,6 +121,14 @@ class Moves:
         for reach in (size / 10, size / 20):
             found = self._refine(found, worth, reach, scene.apart)
         return self._distinct(found[0], count)
+
+    def hop(self) -> Floats:
+        """A jump of random length in one real variable, for a next peak that is too fine for the models."""
+        outlook, rng = self.outlook, self._scene.rng
+        tries, length = np.tile(outlook.origin, (2, 1)), _HOP[0] * (_HOP[1] / _HOP[0]) ** rng.random()
+        tries[:, rng.choice(np.flatnonzero(self._real))] += (-length, length)
+        worth = partial(outlook.hope, best=outlook.best_feasible(tries[:0]))
+        return self._rank(self._variation.snap(tries), worth, self._scene.apart)[0][:1]
 
     def learn(self, reach: float, count: int) -> Floats:
         """Under noise, points that are likely to change which is believed best."""

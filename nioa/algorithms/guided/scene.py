@@ -64,21 +64,21 @@ class Scene:
         """Another local search takes over."""
         self._outlooks, self.stepped = {}, False
 
-    def outlook(self, centre: int | None, apart: float) -> Outlook:
+    def outlook(self, centre: int | None) -> Outlook:
         """Of the results nearest a trial, or else of the whole box. It expects the points still out."""
         if centre not in self._outlooks:
-            self._outlooks[centre] = self._wide() if centre is None else self._local(centre, apart), 0
+            self._outlooks[centre] = self._wide() if centre is None else self._local(centre), 0
         outlook, told = self._outlooks[centre]
         if told < len(self.pending):
             outlook.expect(self.pending[told:], MOST_PENDING)
             self._outlooks[centre] = outlook, len(self.pending)
         return outlook
 
-    def _local(self, centre: int, apart: float) -> Outlook:
-        width, learning = self.encoding.width, self.knowledge.wide if apart else self.knowledge.local
-        size = (_LOCAL_SIZE[0] + int(_LOCAL_SIZE[1] * (width + 2) * (width + 3))) * (2 if apart else 1)
+    def _local(self, centre: int) -> Outlook:
+        width, learning = self.encoding.width, self.knowledge.local
+        size = _LOCAL_SIZE[0] + int(_LOCAL_SIZE[1] * (width + 2) * (width + 3))
         size = max(size, _NOISY_SIZE * self.problem.noisy)
-        return self._fit(self._nearest(self.archive.row(centre), learning, apart), size, learning)
+        return self._fit(self._nearest(self.archive.row(centre), learning, 0.0), size, learning)
 
     def _wide(self) -> Outlook:
         learning, size = self.knowledge.wide, _WIDE_SIZE[0] + _WIDE_SIZE[1] * self.encoding.width

@@ -12,13 +12,12 @@ FIRST_RADIUS = 0.27
 """For each variable: a radius is this times the root of their number."""
 _WIDEST = 1.0
 _NARROWEST = 1e-9
-_GROWTH = 1.7
+_GROWTH = 2.0
 _MOST_SLACK = 6.0
 _FALL = 0.6
 _PATIENCE = (12, 3)
 _PACE = 0.13
-"""The radius halves in one miss, and so many more for each variable."""
-_FINE = 0.01
+"""At its quickest the radius halves in one miss, and so many more for each variable."""
 _HALVINGS = 4
 _STRIKES = 4
 _MOST_STEPS_OUT = 256
@@ -44,10 +43,8 @@ class Trust:
     anchor: int
     """The trial that is best by score."""
     radius: float
-    survey_pace: float = 0.0
-    """How many misses halve a survey's radius. It narrows slowly, to follow the trend beneath small peaks."""
-    surveyed: bool = False
-    fine_results: int = 0
+    leisure: float = 0.0
+    """How many misses the budget allows for halving the radius. A slow search passes over small peaks."""
     merit: Merit | None = None
     steps: list[Step] = field(default_factory=list)
     misses: int = 0
@@ -71,7 +68,6 @@ class Trust:
             return
         for other in self.steps if moved else ():
             other.overtaken = True
-        self.fine_results += self.is_fine(dimension)
         self.misses = 0 if moved else self.misses + 1
         self.idle = 0.0 if moved and self._matters(archive, rows[0], row) else self.idle + 1
         if step is not None:
@@ -82,10 +78,10 @@ class Trust:
 
     def _resize(self, step: Step, succeeded: bool, dimension: int) -> None:
         if not succeeded:
-            pace = self.survey_pace or 1 + _PACE * dimension
+            pace = max(self.leisure, 1 + _PACE * dimension)
             self.radius *= 0.5 ** (1 / pace / (1 + len(self.steps)) ** 0.5)
             return
-        if step.greedy and not self.is_survey:
+        if step.greedy:
             # A short step that succeeds shows that the optimum is near.
             self.radius = min(self.radius, max(_MOST_SLACK * step.length, _FALL * self.radius))
         grown = (_GROWTH if step.greedy else 1.0) * step.length
@@ -109,21 +105,9 @@ class Trust:
         """The models see nowhere to go. A few such times end the search."""
         self.idle += self._patience(dimension) / _STRIKES
 
-    @property
-    def is_survey(self) -> bool:
-        return self.survey_pace > 0
-
-    def is_fine(self, dimension: int) -> bool:
-        return self.radius < _FINE * dimension**0.5
-
-    def crawls(self, dimension: int) -> bool:
-        """Whether it has taken small steps for longer than a smooth optimum would need."""
-        return self.fine_results > self._patience(dimension)
-
     def has_ended(self, dimension: int) -> bool:
         return self.radius < _NARROWEST or self.idle >= self._patience(dimension)
 
     def _patience(self, dimension: int) -> int:
-        return max(_PATIENCE[0] + _PATIENCE[1] * dimension, int(_HALVINGS * self.survey_pace)) + 2 * len(
-            self.steps
-        )
+        misses = max(_PATIENCE[0] + _PATIENCE[1] * dimension, int(_HALVINGS * self.leisure))
+        return misses + 2 * len(self.steps)
