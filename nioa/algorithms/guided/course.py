@@ -13,8 +13,8 @@ from nioa.algorithms.guided.trust import FIRST_RADIUS, Step, Trust
 from nioa.algorithms.models.failures import are_failures
 from nioa.common.arrays import Floats, Ints
 
-_WIDE_SHARE = 0.55
-_ENDGAME = 0.2
+_WIDE_SHARE = 0.5
+_ENDGAME = 0.15
 _LAST = 3
 """The last few points take no risk for the sake of learning."""
 _PROBE_EVERY = 2
@@ -27,7 +27,7 @@ _NEAR_KNOWN, _NEAR_PENDING = 1e-3, 0.2
 _WIDE_PATIENCE = (20, 4)
 """So many misses, and so many more for each variable, would bring the wide share to nothing."""
 _LEAST_WIDE_SHARE = 0.12
-_LEISURE = 0.09
+_LEISURE = 0.07
 """Misses that halve the radius, for each evaluation to spare."""
 _MOST_LEISURE = 5
 _FIRST_NEED, _LATER_NEED = 8, 40
@@ -91,12 +91,11 @@ class Course:
         settled = self.searches > 1 or (
             trust.radius < _HOP_RADIUS * scene.size and trust.misses > _HOP_MISSES
         )
-        has_time = scene.left > _ENDGAME * scene.problem.budget
+        has_time = scene.left > max(_ENDGAME * scene.problem.budget, _FIRST_NEED * scene.problem.dimension)
         return settled and has_time and _has_reals(scene) and scene.rng.random() < _HOP_SHARE
 
     def _looks_wide(self, scene: Scene) -> bool:
-        patience = _WIDE_PATIENCE[0] + _WIDE_PATIENCE[1] * scene.problem.dimension
-        share = max(_WIDE_SHARE * (1 - self.wide_misses / patience), _LEAST_WIDE_SHARE)
+        share = max(_WIDE_SHARE * (1 - self.wide_misses / _wide_patience(scene)), _LEAST_WIDE_SHARE)
         return scene.left > _ENDGAME * scene.problem.budget and scene.rng.random() < share
 
     def _locally(self, scene: Scene, trust: Trust, ids: Ints) -> Floats:
@@ -136,6 +135,9 @@ class Course:
 
     def _steer(self, scene: Scene) -> Trust:
         """The search to go on with."""
+        if self.trust is None and _is_tuned(scene):
+            self.wide_misses = _wide_patience(scene)
+            return self._begin(scene, 0, _TUNED * FIRST_RADIUS * scene.size)
         if self.trust is None:
             return self._begin(scene, int(scene.standings.argmin()), _radius_from_record(scene))
         return self._after_search(scene) if self.trust.has_ended(scene.problem.dimension) else self.trust
@@ -163,11 +165,20 @@ def _has_reals(scene: Scene) -> bool:
     return not scene.variation.discrete.all()
 
 
+def _wide_patience(scene: Scene) -> int:
+    return _WIDE_PATIENCE[0] + _WIDE_PATIENCE[1] * scene.problem.dimension
+
+
+def _is_tuned(scene: Scene) -> bool:
+    """A centre that beats both its neighbours on every axis is a design that wants small changes."""
+    problem, standings = scene.problem, scene.standings
+    return not problem.earlier and len(standings) == 2 * problem.dimension + 1 and standings.argmin() == 0
+
+
 def _radius_from_record(scene: Scene) -> float:
     """In a record, the crowd around the best result shows how far its search had come."""
     vectors, dimension, widest = scene.archive.vectors, scene.problem.dimension, FIRST_RADIUS * scene.size
     if len(vectors) <= 2 * dimension + 2:
-        # A centre that beats both its neighbours on every axis is a design that someone has already tuned.
-        return widest * (_TUNED if len(vectors) > 2 * dimension and scene.standings.argmin() == 0 else 1.0)
+        return widest
     distances = np.sort(np.linalg.norm(vectors - vectors[scene.standings.argmin()], axis=1))
     return min(max(2 * float(distances[dimension]), _LEAST_FIRST_RADIUS), widest)

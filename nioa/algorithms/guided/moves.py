@@ -9,7 +9,7 @@ from nioa.algorithms.guided.scene import MOST_PENDING, Scene
 from nioa.algorithms.guided.stepping import descend
 from nioa.common.arrays import Floats
 
-_CANDIDATES = 80
+_CANDIDATES = 100
 _FAR_CANDIDATES = 30
 _PARENTS = 5
 _LEVEL_ROUNDS = 3
