@@ -83,8 +83,11 @@ class Course:
         return vectors
 
     def _leisure(self, scene: Scene) -> float:
+        """None without a real variable, nor under noise, where this search is only a quick start."""
+        if scene.problem.noisy or not _has_reals(scene):
+            return 0.0
         dimension, need = scene.problem.dimension, _FIRST_NEED if self.searches == 1 else _LATER_NEED
-        spare = max(scene.left - need * dimension, 0) * _has_reals(scene)
+        spare = max(scene.left - need * dimension, 0)
         return min(_LEISURE * spare, _MOST_LEISURE * dimension)
 
     def _hops(self, scene: Scene, trust: Trust) -> bool:
