@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy.optimize import rosen
 from scipy.spatial.distance import pdist
+from scipy.stats import ortho_group
 
 from benchmarks.quality.ours import run_nioa
 from benchmarks.quality.problems.engineering import DESIGNS
@@ -43,6 +44,23 @@ def test_reaches_a_corner_of_several_limits_in_tens_of_evaluations(name):
 
 def test_converges_on_a_badly_scaled_valley():
     assert search(valley, [[-1, 1]] * 3, 90, target=1e-8).message == "target"
+
+
+def test_converges_on_a_steep_turned_valley_whose_walls_ripple():
+    turn = ortho_group.rvs(6, random_state=1)
+
+    def rippled(x):
+        z = turn @ (x - 0.3)
+        return float(z**2 * (1 + 0.1 * np.sin(8 * np.log(np.abs(z) + 1e-300))) @ 15.0 ** np.arange(6))
+
+    assert search(rippled, [[-1, 1]] * 6, 300, target=1e-5).message == "target"
+
+
+def test_turns_back_where_an_opening_step_failed_and_stays_near_a_tuned_centre():
+    tried = []
+    search(lambda x: tried.append(x.copy()) or float(np.abs(x - 0.01).sum() ** 0.5), [[-1, 1]] * 3, 30)
+    assert np.array(tried[4:7]) == pytest.approx(-np.array(tried[1:4]))
+    assert np.median(np.abs(tried[7:12])) < 0.05
 
 
 def test_leaves_the_first_peak_for_a_better_one():

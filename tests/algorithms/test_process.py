@@ -1,5 +1,7 @@
 """The Gaussian processes, against finite differences, SciPy's distributions and functions known exactly."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 from scipy import integrate, stats
@@ -22,10 +24,12 @@ def rough(vectors):
     return np.column_stack((np.sin(3 * vectors.sum(axis=1)), np.exp(vectors[:, 0] * vectors[:, 1])))
 
 
-def fitted(outputs, fits=1, learnt=None, steps=2):
+def fitted(outputs, fits=1, learnt=None, steps=2, doubts=None):
     learnt = learnt or Hyperparameters.start(outputs.shape[1], 3)
     for _ in range(fits):
-        process = Process(Encoding(PROBLEM), KNOWN[: len(outputs)], outputs, KNOWN[0], learnt, steps=steps)
+        process = Process(
+            Encoding(PROBLEM), KNOWN[: len(outputs)], outputs, KNOWN[0], learnt, steps=steps, doubts=doubts
+        )
     return process
 
 
@@ -39,13 +43,14 @@ def test_slopes_are_those_of_the_means():
 
 def test_learning_climbs_the_true_gradient_of_the_likelihood(monkeypatch):
     outputs, learnt, gradients = rough(KNOWN)[:, :1], Hyperparameters.start(1, 3), []
-    fitted(outputs, learnt=learnt)
+    fit = partial(fitted, outputs, learnt=learnt, doubts=9 * outputs**2)
+    fit()
     monkeypatch.setattr(Hyperparameters, "climb", lambda _, gradient: gradients.append(gradient[0]))
     monkeypatch.setattr(Hyperparameters, "shear", lambda *_: None)
-    misfit = fitted(outputs, learnt=learnt, steps=1).misfits()[0]
+    misfit = fit(steps=1).misfits()[0]
     for index in range(8):
         learnt.logs[0, index] += 1e-5
-        slope = (misfit - fitted(outputs, learnt=learnt, steps=0).misfits()[0]) / 1e-5
+        slope = (misfit - fit(steps=0).misfits()[0]) / 1e-5
         learnt.logs[0, index] -= 1e-5
         assert gradients[0][index] == pytest.approx(slope, rel=0.01, abs=1e-3)
 
