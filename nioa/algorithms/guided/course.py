@@ -13,8 +13,8 @@ from nioa.algorithms.guided.trust import FIRST_RADIUS, Step, Trust
 from nioa.algorithms.models.failures import are_failures
 from nioa.common.arrays import Floats, Ints
 
-_WIDE_SHARE, _CONSTRAINED_WIDE_SHARE = 0.5, 0.3
-"""Among limits, few points far from the best are feasible."""
+_WIDE_SHARE, _LESSER_WIDE_SHARE = 0.5, 0.3
+"""Among limits few far points are feasible, and under noise the opening has looked around."""
 _ENDGAME = 0.15
 _LAST = 3
 """The last few points take no risk for the sake of learning."""
@@ -99,7 +99,7 @@ class Course:
         return settled and has_time and _has_reals(scene) and scene.rng.random() < _HOP_SHARE
 
     def _looks_wide(self, scene: Scene) -> bool:
-        share = _CONSTRAINED_WIDE_SHARE if len(scene.problem.limits) else _WIDE_SHARE
+        share = _LESSER_WIDE_SHARE if len(scene.problem.limits) or scene.problem.noisy else _WIDE_SHARE
         share = max(share * (1 - self.wide_misses / _wide_patience(scene)), _LEAST_WIDE_SHARE)
         return scene.left > _ENDGAME * scene.problem.budget and scene.rng.random() < share
 
