@@ -70,7 +70,7 @@ class Sade(DifferentialEvolution[SadeParameters, SadeState]):
     def mutate(self, stream: Stream) -> tuple[Floats, Floats]:
         state = self.state
         if state.generation >= self.parameters.learning_period:
-            successes = np.sort(state.past_successes, axis=None)
+            successes = np.sort(state.past_successes[np.isfinite(state.past_successes)])
             _learn(stream, successes, state.past_attempts, state.shares, state.median_rates)
         state.strategies, state.rates = _assign(stream, len(state.scores), state.shares, state.median_rates)
         return _mutate(stream, state.population, int(state.scores.argmin()), state.strategies), state.rates
