@@ -142,8 +142,8 @@ def test_survives_troublesome_values(name, trouble):
     plan = generous_plan(name)
     run, points = drive(plan, TROUBLE[trouble])
     assert len(points) == plan.problem.budget and ((points >= LOWER) & (points <= UPPER)).all()
-    # The driver turns a NaN coordinate into the centre.
-    assert (points[:, 0] == 0).mean() < 0.2
+    # The driver turns a NaN coordinate into the centre, where steps along the other axes also lie at first.
+    assert (points[2 * points.shape[1] + 1 :, 0] == 0).mean() < 0.2
     json.dumps(run.history, allow_nan=False)
     if trouble == "all-fail":
         assert run.progress.best is None and run.progress.failed_evaluations == len(points)

@@ -63,6 +63,12 @@ def test_turns_back_where_an_opening_step_failed_and_stays_near_a_tuned_centre()
     assert np.median(np.abs(tried[7:12])) < 0.05
 
 
+def test_takes_no_plateau_for_a_tuned_centre():
+    tried = []
+    search(lambda x: tried.append(x.copy()) or 1.0, [[-1, 1]] * 3, 30)
+    assert np.abs(tried[7:10]).max(axis=1).min() > 0.1
+
+
 def test_leaves_the_first_peak_for_a_better_one():
     def wells(x):
         return -np.exp(-8 * (x @ x)) - 2 * np.exp(-12 * ((x - [0.7, -0.6]) ** 2).sum())

@@ -177,7 +177,8 @@ def _wide_patience(scene: Scene) -> int:
 def _is_tuned(scene: Scene) -> bool:
     """A centre that beats both its neighbours on every axis is a design that wants small changes."""
     problem, standings = scene.problem, scene.standings
-    return not problem.earlier and len(standings) == 2 * problem.dimension + 1 and standings.argmin() == 0
+    is_stencil = not problem.earlier and len(standings) == 2 * problem.dimension + 1
+    return is_stencil and bool(standings[0] < standings[1:].min())
 
 
 def _radius_from_record(scene: Scene) -> float:
