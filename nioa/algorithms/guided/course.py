@@ -140,12 +140,12 @@ class Course:
 
     def _steer(self, scene: Scene) -> Trust:
         """The search to go on with."""
-        if self.trust is None and _is_tuned(scene):
+        if self.trust is not None:
+            return self._after_search(scene) if self.trust.has_ended(scene.problem.dimension) else self.trust
+        if _is_tuned(scene):
             self.wide_misses = _wide_patience(scene)
             return self._begin(scene, 0, _TUNED * FIRST_RADIUS * scene.size)
-        if self.trust is None:
-            return self._begin(scene, int(scene.standings.argmin()), _radius_from_record(scene))
-        return self._after_search(scene) if self.trust.has_ended(scene.problem.dimension) else self.trust
+        return self._begin(scene, int(scene.standings.argmin()), _radius_from_record(scene))
 
     def _after_search(self, scene: Scene) -> Trust:
         """From the best result if it has had no second try; else from the best far from any tried."""

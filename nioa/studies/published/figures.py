@@ -54,6 +54,11 @@ class Cell:
         return self.algorithm.partition(":")[0]
 
     @property
+    def variant_name(self) -> str:
+        """The same in every table. A parameter study has its algorithm's, and shares its default's runs."""
+        return self.algorithm_name if self.varied else self.algorithm
+
+    @property
     def varied(self) -> dict[str, float]:
         """The algorithm's parameters that a parameter study sets here."""
         variant = self.algorithm.partition(":")[2]

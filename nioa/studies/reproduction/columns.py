@@ -53,7 +53,7 @@ def select(
     cells = list(all_cells())
     cells = _keep(cells, "tables", tables, lambda cell: (cell.paper, cell.table_name))
     cells = _keep(cells, "dimension", map(str, dimensions), lambda cell: (str(cell.dimension),))
-    cells = _keep(cells, "algorithm", algorithms, lambda cell: (cell.algorithm, _journal_name(cell)))
+    cells = _keep(cells, "algorithm", algorithms, lambda cell: (cell.algorithm, cell.variant_name))
     cells = _keep(
         cells, "function", functions, lambda cell: (cell.benchmark, cell.benchmark.split("-", 1)[-1])
     )
@@ -73,11 +73,6 @@ def _keep(
     return [cell for cell in cells if not wanted or wanted.intersection(names_of(cell))]
 
 
-def _journal_name(cell: Cell) -> str:
-    """The same in every table. A parameter study shares its algorithm's, and so the runs of its default."""
-    return cell.algorithm_name if cell.varied else cell.algorithm
-
-
 def plan_column(earlier: list[Comparison], folder: Path, runs: int | None, seed: int) -> Column:
     """`runs` defaults to the paper's."""
     first = earlier[0].cell
@@ -86,5 +81,5 @@ def plan_column(earlier: list[Comparison], folder: Path, runs: int | None, seed:
         for cell in (comparison.cell for comparison in earlier)
     ]
     request = {**study_settings(first), "objectives": objectives, "runs": runs or first.runs, "seed": seed}
-    journal = Journal(folder / f"{_journal_name(first).replace(':', '_')}.jsonl")
+    journal = Journal(folder / f"{first.variant_name.replace(':', '_')}.jsonl")
     return Column(earlier, plan_study(request), journal)

@@ -162,7 +162,7 @@ def coverage(comparisons: Sequence[Comparison]) -> Table:
     rows = []
     for name, cells in _grouped(comparisons, lambda cell: cell.table_name).items():
         made = [each for each in cells if each.ours]
-        columns = _grouped(cells, lambda cell: cell.algorithm_name if cell.varied else cell.algorithm)
+        columns = _grouped(cells, lambda cell: cell.variant_name)
         absent = [label for label, column in columns.items() if not any(each.ours for each in column)]
         rows.append(
             [
