@@ -16,10 +16,10 @@ from nioa.common.arrays import Floats, Ints
 _WIDE_SHARE, _LESSER_WIDE_SHARE = 0.5, 0.3
 """Among limits few far points are feasible, and under noise the opening has looked around."""
 _ENDGAME = 0.15
-_LAST = 3
+_LAST = 2
 """The last few points take no risk for the sake of learning."""
 _PROBE_EVERY = 2
-_SHORT = 0.45
+_SHORT = 0.38
 """A step below this share of the radius is taken only if the model is sure of its gain."""
 _ZOOM = 0.004
 _NO_STEP = 1e-10

@@ -10,7 +10,7 @@ from nioa.algorithms.models.encoding import Encoding
 from nioa.algorithms.models.kernel import Hyperparameters
 from nioa.common.arrays import Floats, Ints
 
-_STRETCH = 0.3
+_STRETCH = 0.33
 """Under the root's 0.5: a region as thin as the models suggest would never show them to be wrong."""
 
 

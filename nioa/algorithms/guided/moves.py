@@ -24,7 +24,7 @@ _SAME = 1e-9
 # Least and greatest lengths, as shares of the radius, of the box and of the reach.
 _PROBE = (0.4, 1.2)
 _NEAREST_PROBE = 0.15
-_WIDE = (0.03, 0.6)
+_WIDE = (0.02, 0.45)
 _HOP = (0.04, 0.5)
 """Along one axis, on which the box is 2 long."""
 _LEARN = (0.5, 5.0)

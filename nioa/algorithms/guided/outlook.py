@@ -17,7 +17,7 @@ from nioa.problem.scoring import INFEASIBLE
 
 _LEARNING_NUMBERS = 6000
 """A fit takes as many steps as matrices of this many numbers allow, since small ones are cheap."""
-_MOST_STEPS = 2
+_MOST_STEPS = 4
 _FIRST_PRICE = 10.0
 _RIVALS = 80
 _LEAST_HOPE = 2e-3

@@ -18,10 +18,10 @@ _MOST_RESULTS = 200
 _MOST_NUMBERS = 900_000
 """In all the outputs' covariance matrices."""
 MOST_PENDING = 64
-_LOCAL_SIZE = 0.42
-"""Results for every two coefficients of a quadratic."""
-_MORE_LOCAL = (0.2, 4, 28)
-"""And this share of all results, within these limits: early on, more would be far away."""
+_LOCAL_SIZE = (0.42, 28)
+"""Results for every two coefficients of a quadratic, and so many more."""
+_EARLY_LOCAL_SIZE = (0.27, 2, 0.3)
+"""Likewise, and this share of all results. Early on, more would be far away."""
 _WIDE_SIZE = (80, 5)
 """So many results, and so many more for each feature."""
 _NOISY_SIZE = 180
@@ -78,8 +78,8 @@ class Scene:
 
     def _local(self, centre: int) -> Outlook:
         width, learning = self.encoding.width, self.knowledge.local
-        share, least, most = _MORE_LOCAL
-        size = int(_LOCAL_SIZE * (width + 2) * (width + 3) + min(max(share * len(self.archive), least), most))
+        terms = (width + 2) * (width + 3), 1, len(self.archive)
+        size = int(min(np.dot(_LOCAL_SIZE, terms[:2]), np.dot(_EARLY_LOCAL_SIZE, terms)))
         size = max(size, _NOISY_SIZE * self.problem.noisy)
         return self._fit(self._nearest(self.archive.row(centre), learning, 0.0), size, learning)
 

@@ -13,10 +13,10 @@ FIRST_RADIUS = 0.27
 _WIDEST = 1.0
 _NARROWEST = 1e-9
 _GROWTH = 2.0
-_MOST_SLACK = 6.0
+_MOST_SLACK = 4.5
 _FALL = 0.6
 _PATIENCE = (12, 3)
-_PACE = 0.13
+_PACE = 0.17
 """At its quickest the radius halves in one miss, and so many more for each variable."""
 _HALVINGS = 4
 _STRIKES = 4

@@ -9,7 +9,7 @@ from nioa.common.arrays import Bools, Floats
 
 _FEW = 3
 """About how many variables a sparse variation changes at most, beyond the one that it must."""
-_OPENING_STEP = 0.4
+_OPENING_STEP = 0.48
 _SPREAD_TRIES = 8
 _TOGETHER = 0.4
 _WIDEST_LEVEL = 0.2

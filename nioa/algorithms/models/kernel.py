@@ -13,15 +13,15 @@ import numpy as np
 from nioa.common.arrays import Floats
 
 PLANE, BOWL, SEPARABLE, QUADRATIC, MATERN, NOISE, REMOTE, RATE, BEND, SCALES = range(10)
-_FIRST = np.array([0.0, -2.0, -1.5, -3.0, -1.0, -8.0, -8.0, 0.5, 0.5])
+_FIRST = np.array([0.0, -2.0, -1.5, -3.5, -1.0, -11.0, -8.0, 0.9, 0.5])
 LEAST_LOG_WEIGHT = -28.0
 _LIKELY_LOG_NOISE = -1.0
-_WEIGHT_PRIOR = 0.3
+_WEIGHT_PRIOR = 0.23
 _PLANE_LEAD = 0.5
 _NOISE_PRIOR = 1.0
-_RATE_PRIOR = 1.0
+_RATE_PRIOR = 0.55
 _SCALE_PRIOR = 4.0
-_SHAPE_PRIOR = 7.0
+_SHAPE_PRIOR = 5.0
 _SHAPE_RATE = 0.05
 _LONGEST_SHAPE_STEP = 0.3
 _MOST_SHAPED_FEATURES = 32

@@ -12,7 +12,9 @@ from nioa.algorithms.models.warping import Warps
 from nioa.common.arrays import Floats
 
 _JITTER = 1e-13
-_FIRST_STEPS = 8
+_FIRST_STEPS = 6
+_WARP_PRICE = 2.0
+"""In log likelihood. Among several warps, one would suit a few results by chance."""
 _NUMBERS_AT_ONCE = 500_000
 
 
@@ -94,6 +96,7 @@ class Process:
         whitened = warps.values @ self._whitening.swapaxes(1, 2)
         variances = np.maximum(np.vecdot(whitened, whitened) / squares.shape[1], 1e-30)
         self._losses = np.log(variances) / 2 - warps.log_slopes
+        self._losses[:, 1:] += _WARP_PRICE / squares.shape[1]
         self._choices = self._losses.argmin(axis=1)
         each = np.arange(len(variances)), self._choices
         self._values, self._variances = warps.values[each], variances[each]
