@@ -13,6 +13,8 @@ from benchmarks.quality.problems import fronts, simulators, suites
 from benchmarks.quality.problems.engineering import DESIGNS
 
 BBOB = range(1, 25)
+TURNS = (3, 5, 10, 4, 8, 3, 6, 20, 5, 3, 4, 8, 6, 10, 3, 5, 4)
+"""Dimensions, in roughly the shares that the first three instances have."""
 
 
 class Line(NamedTuple):
@@ -66,6 +68,12 @@ SMALL_BBOB = {
     | spread(suites.bbob, BBOB, (6, 4, 8, 3, 10), 2)
     | spread(suites.bbob, BBOB, (4, 8, 3, 6, 5), 3),
 }
+# At 10 D evaluations a result is largely chance, and the peers are cheap.
+MORE_SMALL_BBOB = {
+    name: make
+    for turn, instance in enumerate(range(4, 8))
+    for name, make in spread(suites.bbob, BBOB, TURNS[3 * turn :] + TURNS[: 3 * turn], instance).items()
+}
 MIXINT = {
     "tune": spread(suites.mixint, BBOB, (10, 5, 10), 11),
     "report": spread(suites.mixint, BBOB, (10, 10, 5), 1),
@@ -111,7 +119,12 @@ CEC2017 = (1, *range(3, 31))
 """Its organisers withdrew the second function."""
 
 LINES = {
-    "bbob-10d": Line(lambda d: 10 * d, ("cobyqa", "pybads", "gpsampler"), **SMALL_BBOB),
+    "bbob-10d": Line(
+        lambda d: 10 * d,
+        ("cobyqa", "pybads", "gpsampler"),
+        SMALL_BBOB["tune"],
+        SMALL_BBOB["report"] | MORE_SMALL_BBOB,
+    ),
     "bbob-50d": Line(lambda d: 50 * d, ("cobyqa", "pybads"), **SMALL_BBOB),
     "constrained-60": Line(lambda d: 60, ("cobyqa", "nomad", "gpsampler"), **CONSTRAINED),
     "constrained-200": Line(lambda d: 200, ("cobyqa", "nomad"), **CONSTRAINED),
