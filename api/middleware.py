@@ -6,10 +6,11 @@ import time
 from fastapi import HTTPException, Request
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from api.guards import HEAD_ONLY, CutShort
 from api.metrics import Metrics
 from api.problems import RETRY_SOON, answer_to, problem
 from api.routes.operations import PROBES
-from api.routing import HEAD_ONLY, CutShort, Service
+from api.routing import Service
 from nioa.service.errors import MACHINE_FAULTS, StorageUnavailable
 
 _STOPPING = "the server is stopping; send the same request again, with the same Idempotency-Key if it had one"

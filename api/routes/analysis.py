@@ -5,7 +5,8 @@ from typing import Annotated
 from fastapi import Query, Response
 
 from api.computing import REPORTS
-from api.routing import Caller, json_answer, make_router
+from api.guards import make_router
+from api.routing import Caller, json_answer
 from nioa.common.validation import Text
 from nioa.search.analysis import Analysis
 from nioa.service.trials.analysing import analysis_of

@@ -9,7 +9,8 @@ from pydantic import Field
 from typing_extensions import TypedDict
 
 from api.computing import EVALUATIONS
-from api.routing import Caller, json_answer, make_router
+from api.guards import make_router
+from api.routing import Caller, json_answer
 from nioa.algorithms.registry import ALGORITHMS, describe_algorithm, find_algorithm
 from nioa.benchmarks import BENCHMARKS, Benchmark, Instance, find_benchmark, radiation_pattern
 from nioa.benchmarks.costs import seconds_a_point

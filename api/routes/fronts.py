@@ -5,7 +5,8 @@ from typing import Literal
 from fastapi import Response
 
 from api.computing import REPORTS
-from api.routing import Caller, also_as, download, json_answer, make_router
+from api.guards import make_router
+from api.routing import Caller, also_as, download, json_answer
 from nioa.service.jobs.lifecycle import read_job
 from nioa.service.trials.exporting import trials_as_csv
 from nioa.service.trials.trade_offs import front_of

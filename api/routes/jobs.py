@@ -12,6 +12,7 @@ from typing_extensions import TypedDict
 
 from api.computing import PLANS, REPORTS
 from api.estimates import current_view
+from api.guards import make_router
 from api.routing import (
     Call,
     Caller,
@@ -23,7 +24,6 @@ from api.routing import (
     also_as,
     download,
     json_answer,
-    make_router,
 )
 from nioa.common.csv_text import to_csv
 from nioa.problem.spec import JobSpec

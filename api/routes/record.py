@@ -6,7 +6,8 @@ from fastapi import Path, Query, Response
 from fastapi.responses import StreamingResponse
 
 from api.computing import PLANS
-from api.routing import Caller, Cursor, IdempotencyKey, Limit, also_as, download, json_answer, make_router
+from api.guards import make_router
+from api.routing import Caller, Cursor, IdempotencyKey, Limit, also_as, download, json_answer
 from nioa.problem.spec import MAX_SEED
 from nioa.service.jobs.lifecycle import read_job
 from nioa.service.jobs.views import Page

@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 from fastapi import Body, Query, Response
 
 from api.computing import REPORTS, STUDY_PLANS
+from api.guards import make_router
 from api.routing import (
     Call,
     Caller,
@@ -17,7 +18,6 @@ from api.routing import (
     also_as,
     download,
     json_answer,
-    make_router,
 )
 from nioa.service.jobs import studies
 from nioa.service.jobs.studies import Study, study_view

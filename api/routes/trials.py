@@ -9,14 +9,15 @@ from fastapi import Response
 
 from api.computing import STEPS
 from api.estimates import current_view
-from api.routing import Call, Caller, IdempotencyKey, json_answer, make_router
+from api.guards import make_router
+from api.routing import Call, Caller, IdempotencyKey, json_answer
 from nioa.service.jobs.submissions import version_of
 from nioa.service.jobs.views import Job, job_view
 from nioa.service.trials import asking, leases, telling
 from nioa.service.trials.messages import Ask, Release, Renew, Tell
 from nioa.service.trials.views import Asked, Leases
 
-router = make_router("/jobs/{id}", "Ask and tell")
+router = make_router("/jobs/{id}", "Ask and tell", quick=True)
 
 # Asks that need a step queue here, not on threads, so this process takes one of a job's steps at a time.
 _turns: weakref.WeakValueDictionary[tuple[str, str], asyncio.Lock] = weakref.WeakValueDictionary()

@@ -6,7 +6,8 @@ from fastapi import Query, Response
 
 from api.bodies import read_body
 from api.computing import REPORTS
-from api.routing import Caller, download, json_answer, make_router
+from api.guards import make_router
+from api.routing import Caller, download, json_answer
 from nioa.service.trials import worksheets
 from nioa.worksheets import Allowed
 

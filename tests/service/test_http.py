@@ -53,6 +53,16 @@ def test_an_empty_idempotency_key_is_none(local):
     assert [local.post(f"{job}/ask", **empty)["trials"][0]["id"] for _ in range(2)] == [0, 1]
 
 
+def test_a_bad_key_or_a_missing_body_is_named_and_leases_nothing(local):
+    job = local.create(external())
+    assert_problem(
+        local.http.post(f"{job}/ask", headers={"Idempotency-Key": "k" * 256}), 422, "Idempotency-Key"
+    )
+    for route in ("tell", "renew", "release"):
+        assert_problem(local.http.post(f"{job}/{route}"), 422, "body")
+    assert local.post(f"{job}/ask", headers={"Idempotency-Key": "k" * 255})["trials"][0]["id"] == 0
+
+
 def test_the_schema_types_cursors_and_every_form_of_an_answer(local):
     operations = [each for path in local.get("/openapi.json")["paths"].values() for each in path.values()]
     parameters = [parameter for each in operations for parameter in each.get("parameters", ())]

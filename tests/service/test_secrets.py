@@ -9,7 +9,7 @@ import pytest
 from fastapi.responses import StreamingResponse
 
 from api import access
-from api.routing import make_router
+from api.guards import make_router
 from nioa.common.errors import InvalidInput
 from nioa.service import keys
 from nioa.service.settings import Settings
