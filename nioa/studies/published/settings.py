@@ -19,7 +19,7 @@ PARAMETERS: dict[tuple[str, str], dict[str, Any]] = {
     # Yang's walk is in the objective's units, and one unit is this share of CEC2014's range.
     **{("acos", name): {"walk_scale": 1 / 200} for name in ("ba", "acos-ba")},
     # Both of Table S-VII's TLBO columns fit this reading of the learner phase, and not the usual one.
-    **{("acos", name): {"learner_phase": "pair", "population_size": 100} for name in ("tlbo", "acos-tlbo")},
+    **{("acos", name): {"learner_phase": "pair"} for name in ("tlbo", "acos-tlbo")},
     # The MAS paper states only its own population, but its rivals' sphere errors fit that size too.
     **{("mas", name): {"population_size": 30} for name in ("clpso", "fips", "fdr-pso")},
     # With jDE's own 100, it takes twice the printed evaluations.
