@@ -78,9 +78,10 @@ class Scene:
 
     def _local(self, centre: int) -> Outlook:
         width, learning = self.encoding.width, self.knowledge.local
-        terms = (width + 2) * (width + 3), 1, len(self.archive)
-        size = int(min(np.dot(_LOCAL_SIZE, terms[:2]), np.dot(_EARLY_LOCAL_SIZE, terms)))
-        size = max(size, _NOISY_SIZE * self.problem.noisy)
+        terms = (width + 2) * (width + 3)
+        full = _LOCAL_SIZE[0] * terms + _LOCAL_SIZE[1]
+        early = _EARLY_LOCAL_SIZE[0] * terms + _EARLY_LOCAL_SIZE[1] + _EARLY_LOCAL_SIZE[2] * len(self.archive)
+        size = max(int(min(full, early)), _NOISY_SIZE * self.problem.noisy)
         return self._fit(self._nearest(self.archive.row(centre), learning, 0.0), size, learning)
 
     def _wide(self) -> Outlook:
